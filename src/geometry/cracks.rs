@@ -45,10 +45,12 @@ impl Strip {
         if at_start.abs().min(at_end.abs()) > width || (is_wedge && is_corner) {
             return None;
         }
+        // Without the allowance for noise, which in a vast plan would make a crack of any sharp notch.
+        let narrow_stretch = |least: f64| (precision.crack_width - least.abs()) / slope.abs();
         if at_start.abs() > width {
-            start = end - (width - at_end.abs()) / slope.abs();
+            start = end - narrow_stretch(at_end);
         } else if at_end.abs() > width {
-            end = start + (width - at_start.abs()) / slope.abs();
+            end = start + narrow_stretch(at_start);
         }
         let on_first = |along: f64| first[0] + way * along;
         let on_second = |along: f64| second[1].lerp(second[0], (along - near.x) / (far.x - near.x));

@@ -13,6 +13,8 @@ use crate::{
 
 /// In metres, as documented.
 const CRACK_WIDTH: f64 = 1e-4;
+/// In units: 2⁻⁴⁴ of a plan's size, as documented.
+const GRID_STEP: f64 = 16.0 / (1u64 << 44) as f64;
 /// Points of the drawn and of the repaired floor that are looked up in the other.
 const SAMPLES: usize = 16;
 
@@ -66,6 +68,13 @@ pub fn area(world: &World, report: &Value) -> Checked {
 
 pub fn is_above_rounding(world: &World) -> bool {
     world.walkable.iter().all(|region| region.finest_detail() > world.scene.pose.slack())
+}
+
+/// Whether two edges cross at so fine an angle that the documented grid moves the notch between them by more
+/// than the slack. Paths bend there, so they are judged on the floor with the product's own notch.
+pub fn has_unsteady_notch(world: &World) -> bool {
+    let shift = |region: &Region| GRID_STEP / region.sharpest_notch();
+    world.walkable.iter().any(|region| shift(region) > world.scene.pose.slack())
 }
 
 /// False if the product may rightly have changed the floor. Jitter makes cracks, whose repair undoes it.

@@ -68,8 +68,10 @@ pub fn check(scene: &Scene, effort: Effort, client: &mut Client) -> Checked<Judg
             return Ok(Judged::BetweenOpenAndClosed);
         }
         if floor::is_taken_as_drawn(world, &report)? {
-            Judge::new(world, &report, effort)?.everything(&report, client)?;
-            return Ok(Judged::AsDrawn);
+            let judged = Judge::new(world, &report, effort)?.everything(&report, client);
+            if judged.is_ok() || !floor::has_unsteady_notch(world) {
+                return judged.map(|()| Judged::AsDrawn);
+            }
         }
     }
     let Some(repaired) = floor::as_repaired(scene, drawn.as_ref(), &report, client)? else {

@@ -12,6 +12,8 @@ pub const UNIT: i64 = 1 << 35;
 pub const CANVAS: f64 = 31.0;
 /// More than the rounding in a difference of two coordinates on the canvas.
 const ROUNDING: f64 = 1e-13;
+/// Below this length, the rounding of a step's ends shows in its direction.
+const SHORT_STEP: f64 = 1e-2;
 
 /// A point of the lattice.
 pub type Whole = [i64; 2];
@@ -62,6 +64,10 @@ impl Point {
         Self { exact: [x, y, w], near: Vector::new(x as f64, y as f64) * (1.0 / (w as f64 * UNIT as f64)) }
     }
 
+    pub fn is_whole(&self) -> bool {
+        self.exact[2] == 1
+    }
+
     /// `Greater` if this point is left of the line from `a` to `b`.
     #[inline]
     pub fn side(&self, a: &Self, b: &Self) -> Ordering {
@@ -79,6 +85,17 @@ impl Point {
             return ((bx - ax) * (cy - ay)).cmp(&((by - ay) * (cx - ax)));
         }
         (a.gap(b, 0) * a.gap(self, 1)).cmp(&(a.gap(b, 1) * a.gap(self, 0)))
+    }
+
+    /// The step to `other`. Its direction holds even between two crossings a hair apart.
+    pub fn step_to(&self, other: &Self) -> Vector {
+        let step = other.near - self.near;
+        if step.length() > SHORT_STEP || self == other || (self.is_whole() && other.is_whole()) {
+            return step;
+        }
+        let along = |axis| self.gap(other, axis).to_string().parse().expect("digits are a number");
+        let denominator = self.exact[2] as f64 * other.exact[2] as f64 * UNIT as f64;
+        Vector::new(along(0), along(1)) * denominator.recip()
     }
 
     /// The step to `other` along an axis, times both denominators.

@@ -125,6 +125,16 @@ impl Region {
         }
         sharpest
     }
+
+    /// The same among the tips that point into the region and are no drawn corner.
+    pub fn sharpest_notch(&self) -> f64 {
+        let notches = self.corners.iter().filter(|(tip, sector)| !tip.is_whole() && !sector.is_convex(tip));
+        let sine = |(tip, sector): &(Point, Sector)| {
+            let [first, last] = [sector.first, sector.last].map(|end| tip.step_to(&end).unit());
+            if first.dot(last) > 0.0 { first.cross(last).abs() } else { 1.0 }
+        };
+        notches.map(sine).fold(1.0, f64::min)
+    }
 }
 
 /// The distinct pieces of the segments between the points where any two meet.
