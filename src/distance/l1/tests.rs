@@ -3,7 +3,8 @@ use fastrand::Rng;
 use crate::{
     distance::{
         Over, Place, field,
-        testing::{assert_close, place_at, random_hall, random_hall_with_demand, random_place, terrain_of},
+        samples::{random_hall, random_hall_with_demand, random_place},
+        testing::{assert_close, place_at, terrain_of},
     },
     geometry::Point,
     layout::Role,

@@ -4,7 +4,8 @@ use super::{controlled, problem, solved};
 use crate::{
     distance::{
         Place,
-        testing::{assert_close, random_hall, random_hall_with_demand, random_place, terrain_of},
+        samples::{random_hall, random_hall_with_demand, random_place},
+        testing::{assert_close, terrain_of},
     },
     layout::{Count, Role},
     plan::testing::{feature, rectangle},

@@ -2,7 +2,10 @@ use fastrand::Rng;
 
 use super::{problem, solved};
 use crate::{
-    distance::testing::{assert_close, random_hall, random_hall_with_demand, random_place, terrain_of},
+    distance::{
+        samples::{random_hall, random_hall_with_demand, random_place},
+        testing::{assert_close, terrain_of},
+    },
     layout::Role,
     plan::testing::rectangle,
     solve::{Problem, scope::Scope},
