@@ -14,6 +14,8 @@ pub(crate) struct EdgeId {
     pub corner: u32,
 }
 
+type Edge = (EdgeId, [Point; 2]);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
     Inside,
@@ -65,7 +67,7 @@ impl EdgeIndex {
         self.rings[ring as usize][1] == 0
     }
 
-    fn run(&self, run: usize) -> impl Iterator<Item = (EdgeId, [Point; 2])> + '_ {
+    fn run(&self, run: usize) -> impl Iterator<Item = Edge> + '_ {
         let first = self.runs[run];
         let (ring, start) = (self.ring(first.ring), first.corner as usize);
         (start..ring.len().min(start + RUN_LENGTH)).map(move |i| {
@@ -81,9 +83,20 @@ impl EdgeIndex {
     }
 
     /// Visits each pair of edges whose boxes come within `reach` of each other, once.
-    pub fn close_pairs(&self, reach: f64, mut visit: impl FnMut((EdgeId, [Point; 2]), (EdgeId, [Point; 2]))) {
-        let mut edges = Vec::with_capacity(RUN_LENGTH);
+    pub fn close_pairs(&self, reach: f64, mut visit: impl FnMut(Edge, Edge)) {
+        self.close_pairs_while(reach, |first, second| {
+            visit(first, second);
+            true
+        });
+    }
+
+    /// The same, but it ends soon after `visit` returns false.
+    pub fn close_pairs_while(&self, reach: f64, mut visit: impl FnMut(Edge, Edge) -> bool) {
+        let (mut edges, mut goes_on) = (Vec::with_capacity(RUN_LENGTH), true);
         for run in 0..self.runs.len() {
+            if !goes_on {
+                return;
+            }
             edges.clear();
             edges.extend(self.run(run).map(|edge| (edge, Bounds::of(edge.1).grown(reach))));
             let window = edges.iter().fold(Bounds::EMPTY, |all, edge| all.joined(edge.1));
@@ -95,7 +108,7 @@ impl EdgeIndex {
                 {
                     for &(first, near) in &edges[..if other == run { place } else { edges.len() }] {
                         if !misses(second.1, near) {
-                            visit(first, second);
+                            goes_on &= visit(first, second);
                         }
                     }
                 }

@@ -14,6 +14,7 @@ mod offset;
 mod overlay;
 mod point;
 mod region;
+mod tangle;
 #[cfg(test)]
 mod tests;
 
@@ -29,3 +30,4 @@ pub(crate) use offset::{band, direction, right_of};
 pub(crate) use overlay::Grid;
 pub(crate) use point::{Bounds, Point};
 pub(crate) use region::{Polygon, Region, Ring, ring_area, ring_edges, ring_winding};
+pub(crate) use tangle::crossings;

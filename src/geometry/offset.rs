@@ -11,8 +11,14 @@ const MITRE_LIMIT: f64 = 5.0;
 impl Grid {
     /// `region` grown by `by`, or shrunk if that is negative.
     pub fn offset(self, region: &Region, by: f64) -> Region {
-        let curves: Vec<Ring> = region.rings().map(|ring| beside_ring(ring, by)).collect();
-        self.union(&curves)
+        self.union(&region.offset_curves(by))
+    }
+}
+
+impl Region {
+    /// The raw curves whose union is the offset.
+    pub fn offset_curves(&self, by: f64) -> Vec<Ring> {
+        self.rings().map(|ring| beside_ring(ring, by)).collect()
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::{f64::consts::SQRT_2, sync::Arc};
 
-use super::{Frame, walkable::Walkable};
+use super::{Frame, tangles, walkable::Walkable};
 use crate::{
     diagnostic::{Code, Diagnostic},
-    geometry::{Close, EdgeIndex, NeckRule, Precision, Region, Side, mended, necks},
+    geometry::{Close, EdgeIndex, NeckRule, Region, Side, mended, necks},
 };
 
 /// In metres: a passage under this width is usually a wall that fails to meet another.
@@ -22,14 +22,22 @@ const MAX_CLOSED_LISTED: usize = 20;
 /// How many passages are looked at to fill those lists.
 const MAX_EXAMINED: usize = 500;
 
-pub(super) fn shrunk(area: &Arc<EdgeIndex>, clearance: f64, precision: Precision) -> Arc<EdgeIndex> {
+pub(super) fn shrunk(
+    area: &Arc<EdgeIndex>,
+    clearance: f64,
+    frame: &Frame,
+) -> Result<Arc<EdgeIndex>, Diagnostic> {
     if clearance <= 0.0 {
-        return area.clone();
+        return Ok(area.clone());
     }
-    let size = area.region().bounds().size();
-    let fits = 2.0 * clearance < size.x.min(size.y);
-    let rest = if fits { precision.grid.offset(area.region(), -clearance) } else { Region::default() };
-    Arc::new(mended(Arc::new(rest), precision, Close::Slivers).0)
+    let (size, precision) = (area.region().bounds().size(), frame.precision());
+    let rest = if 2.0 * clearance < size.x.min(size.y) {
+        tangles::check_clearance(area.region(), clearance, frame)?;
+        precision.grid.offset(area.region(), -clearance)
+    } else {
+        Region::default()
+    };
+    Ok(Arc::new(mended(Arc::new(rest), precision, Close::Slivers).0))
 }
 
 /// Warnings for the passages that trips squeeze through, and for those that `clearance` closes.

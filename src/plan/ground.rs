@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{clearance::shrunk, walkable::Walkable};
+use super::{Frame, clearance::shrunk, walkable::Walkable};
 use crate::{
-    geometry::{Bounds, Close, EdgeIndex, Precision, Region, Ring, mended},
+    diagnostic::Diagnostic,
+    geometry::{Bounds, Close, EdgeIndex, Region, Ring, mended},
     layout::Paths,
 };
 
@@ -27,8 +28,9 @@ impl Ground {
         shrunk_walkable: &Arc<EdgeIndex>,
         demand: Bounds,
         clearance: f64,
-        precision: Precision,
-    ) -> Self {
+        frame: &Frame,
+    ) -> Result<Self, Diagnostic> {
+        let precision = frame.precision();
         let grid = precision.grid;
         let open = |bounds: Bounds| {
             let grown = bounds.grown(MARGIN * bounds.size().l1() + MARGIN_IN_CLEARANCES * clearance);
@@ -36,7 +38,7 @@ impl Ground {
             Region::rectangle(Bounds { min, max })
         };
         let bounds = || walkable.floor().bounds().joined(demand);
-        match paths {
+        Ok(match paths {
             Paths::Walk => Self { area: shrunk_walkable.clone(), unshrunk: walkable.area.clone() },
             Paths::Straight => {
                 let area = Arc::new(EdgeIndex::new(Arc::new(open(bounds()))));
@@ -58,13 +60,13 @@ impl Ground {
                 let everywhere: Vec<&Ring> = outside.rings().chain(walkable.floor().rings()).collect();
                 let unshrunk = Arc::new(grid.difference(everywhere, barriers));
                 let unshrunk = Arc::new(mended(unshrunk, precision, Close::Slivers).0);
-                let mut area = shrunk(&unshrunk, clearance, precision);
+                let mut area = shrunk(&unshrunk, clearance, frame)?;
                 if clearance > 0.0 {
                     let both = grid.union(area.region().rings().chain(shrunk_walkable.region().rings()));
                     area = Arc::new(mended(Arc::new(both), precision, Close::Nothing).0);
                 }
                 Self { area, unshrunk }
             }
-        }
+        })
     }
 }

@@ -13,6 +13,7 @@ mod refusals;
 mod sites;
 mod stairs;
 mod storey;
+mod tangles;
 #[cfg(test)]
 pub(crate) mod testing;
 #[cfg(test)]

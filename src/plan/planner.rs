@@ -11,6 +11,7 @@ use super::{
     refusals,
     stairs::stairs,
     storey::{Built, Drawn, Options},
+    tangles::Census,
 };
 use crate::{
     diagnostic::{Cause, Diagnostic},
@@ -41,6 +42,7 @@ struct Version {
     items: Vec<Arc<Item>>,
     shaping: Shaping,
     frame: Option<Frame>,
+    census: Census,
     levels: Vec<Arc<Built>>,
     plan: Option<Arc<Plan>>,
     diagnostics: Vec<Diagnostic>,
@@ -77,8 +79,15 @@ impl Planner {
 
 impl Version {
     fn new(items: Vec<Arc<Item>>, shaping: Shaping, last: Option<&Self>) -> Self {
-        let mut version =
-            Self { items, shaping, frame: None, levels: Vec::new(), plan: None, diagnostics: Vec::new() };
+        let mut version = Self {
+            items,
+            shaping,
+            frame: None,
+            census: Census::default(),
+            levels: Vec::new(),
+            plan: None,
+            diagnostics: Vec::new(),
+        };
         version.plan = version.build(last).map(Arc::new);
         version
     }
@@ -101,14 +110,18 @@ impl Version {
         let (floors, demand) =
             (extents(&Item::is_floor), extents(&|item| item.role == Role::Demand && paths != Paths::Walk));
         let unturned = Frame::new(&floors, &demand, &self.shaping.hints, &mut self.diagnostics)?;
-        let (frame, drawn) = self.draw(&levels, &unturned, last);
+        let guess = unturned.turned(self.likely_angle(&levels, &unturned, last));
+        let known = last.filter(|last| last.shaping == self.shaping && last.frame.as_ref() == Some(&guess));
+        let census = known.map_or(Census::default(), |last| last.census).after_edit(&levels, &guess);
+        self.census = self.unless_refused(census)?;
+        let (frame, drawn) = self.draw(&levels, &guess, last);
 
         let last = last.filter(|last| last.frame.as_ref() == Some(&frame));
         let build = |drawn: Arc<Drawn>| {
             let previous = last.and_then(|last| last.level(drawn.level));
             Built::new(drawn, &frame, options, previous)
         };
-        self.levels = drawn.into_iter().map(build).collect();
+        self.levels = self.unless_refused(drawn.into_iter().map(build).collect())?;
         self.frame = Some(frame.clone());
         self.diagnostics.extend(self.levels.iter().flat_map(|built| built.diagnostics.iter().cloned()));
 
@@ -124,50 +137,45 @@ impl Version {
         Some(plan)
     }
 
-    /// The turned frame, and each level's walkable area in it.
-    ///
-    /// `angle: auto` is measured on the walkable area, which itself needs a frame. So this starts from a
-    /// guess, and draws again in the rare case that the guess was wrong.
+    fn unless_refused<T>(&mut self, stage: Result<T, Diagnostic>) -> Option<T> {
+        stage.map_err(|refusal| self.diagnostics.push(refusal)).ok()
+    }
+
+    /// `angle: auto` is measured on the walkable area, which itself needs a frame. So it starts from a guess.
+    fn likely_angle(&self, levels: &[Vec<Arc<Item>>], unturned: &Frame, last: Option<&Self>) -> f64 {
+        let last_frame =
+            last.filter(|last| last.shaping.angle.is_none()).and_then(|last| last.frame.as_ref());
+        let last_angle = || last_frame.filter(|frame| frame.turned(0.0) == *unturned).map(Frame::angle);
+        self.shaping.angle.or_else(last_angle).unwrap_or_else(|| {
+            let lines = drawn_lines(levels, unturned);
+            let edges = || lines.iter().flat_map(|line| line.windows(2)).map(|ends| [ends[0], ends[1]]);
+            angle::prevailing(edges, 0.0, unturned.precision().noise)
+        })
+    }
+
+    /// The frame, and each level's walkable area in it. It draws again in the rare case that `guess` was wrong.
     fn draw(
         &self,
         levels: &[Vec<Arc<Item>>],
-        unturned: &Frame,
+        guess: &Frame,
         last: Option<&Self>,
     ) -> (Frame, Vec<Arc<Drawn>>) {
-        let draw_at = |angle: f64| {
-            let frame = unturned.turned(angle);
+        let draw_in = |frame: Frame| {
             let last = last.filter(|last| last.frame.as_ref() == Some(&frame));
             let draw = |items: &Vec<Arc<Item>>| {
-                Drawn::new(
-                    items,
-                    &frame,
-                    last.and_then(|last| last.level(items[0].level)).map(|built| &built.drawn),
-                )
+                let previous = last.and_then(|last| last.level(items[0].level));
+                Drawn::new(items, &frame, previous.map(|built| &built.drawn))
             };
             let drawn: Vec<_> = levels.iter().map(draw).collect();
             (frame, drawn)
         };
-        if let Some(angle) = self.shaping.angle {
-            return draw_at(angle);
+        let (frame, drawn) = draw_in(guess.clone());
+        if self.shaping.angle.is_some() {
+            return (frame, drawn);
         }
-        let noise = unturned.precision().noise;
-        let last_frame =
-            last.filter(|last| last.shaping.angle.is_none()).and_then(|last| last.frame.as_ref());
-        let guess = last_frame
-            .filter(|frame| frame.turned(0.0) == *unturned)
-            .map(Frame::angle)
-            .unwrap_or_else(|| {
-                let lines = drawn_lines(levels, unturned);
-                angle::prevailing(
-                    || lines.iter().flat_map(|line| line.windows(2)).map(|ends| [ends[0], ends[1]]),
-                    0.0,
-                    noise,
-                )
-            });
-        let (frame, drawn) = draw_at(guess);
-        let measured =
-            angle::prevailing(|| drawn.iter().flat_map(|it| it.walkable.area.region().edges()), guess, noise);
-        if measured == guess { (frame, drawn) } else { draw_at(measured) }
+        let edges = || drawn.iter().flat_map(|it| it.walkable.area.region().edges());
+        let measured = angle::prevailing(edges, guess.angle(), guess.precision().noise);
+        if measured == guess.angle() { (frame, drawn) } else { draw_in(guess.turned(measured)) }
     }
 
     fn level(&self, level: f64) -> Option<&Arc<Built>> {

@@ -106,19 +106,19 @@ impl Built {
         frame: &Frame,
         options: Options,
         previous: Option<&Arc<Self>>,
-    ) -> Arc<Self> {
+    ) -> Result<Arc<Self>, Diagnostic> {
         let previous = previous.filter(|previous| previous.options == options);
         if let Some(previous) = previous.filter(|previous| Arc::ptr_eq(&previous.drawn, &drawn)) {
-            return previous.clone();
+            return Ok(previous.clone());
         }
         let Drawn { level, walkable, items, outlines, .. } = &*drawn;
-        let (precision, clearance) = (frame.precision(), options.clearance);
+        let clearance = options.clearance;
         let same_area = previous.filter(|previous| Arc::ptr_eq(&previous.drawn.walkable, walkable));
         let (edges, gaps) =
             match same_area.and_then(|previous| Some((previous.storey.as_ref()?, &previous.gaps))) {
                 Some((storey, gaps)) => (storey.edges.clone(), gaps.clone()),
                 None => {
-                    let edges = clearance::shrunk(&walkable.area, clearance, precision);
+                    let edges = clearance::shrunk(&walkable.area, clearance, frame)?;
                     let has_gaps = options.paths != Paths::Straight && !edges.region().is_empty();
                     let gaps =
                         has_gaps.then(|| clearance::narrow_gaps(walkable, &edges, clearance, frame, *level));
@@ -127,19 +127,19 @@ impl Built {
             };
         let mut diagnostics: Vec<_> =
             outlines.diagnostics().chain(walkable.diagnostics.iter().chain(&gaps).cloned()).collect();
-        let storey = (!edges.region().is_empty()).then(|| {
-            let context = Context { items, outlines, walkable: &edges, frame, options };
-            let ground =
-                Ground::new(options.paths, walkable, &edges, context.demand_bounds(), clearance, precision);
-            Arc::new(Storey {
-                level: *level,
-                walkable: edges.region().clone(),
-                ground: ground.area.region().clone(),
-                demand: demand(&context, &ground, &mut diagnostics),
-                sites: sites(&context, &mut diagnostics),
-                edges: edges.clone(),
-            })
-        });
-        Arc::new(Self { drawn, storey, diagnostics, options, gaps })
+        if edges.region().is_empty() {
+            return Ok(Arc::new(Self { drawn, storey: None, diagnostics, options, gaps }));
+        }
+        let context = Context { items, outlines, walkable: &edges, frame, options };
+        let ground = Ground::new(options.paths, walkable, &edges, context.demand_bounds(), clearance, frame)?;
+        let storey = Storey {
+            level: *level,
+            walkable: edges.region().clone(),
+            ground: ground.area.region().clone(),
+            demand: demand(&context, &ground, &mut diagnostics),
+            sites: sites(&context, &mut diagnostics),
+            edges: edges.clone(),
+        };
+        Ok(Arc::new(Self { drawn, storey: Some(Arc::new(storey)), diagnostics, options, gaps }))
     }
 }

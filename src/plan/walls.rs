@@ -87,9 +87,7 @@ impl Walls {
 }
 
 fn walls_of(item: &Item, outlines: &Outlines, frame: &Frame, diagnostics: &mut Vec<Diagnostic>) -> Vec<Wall> {
-    let precision = frame.precision();
-    let width = item.width.unwrap_or(frame.metres(DEFAULT_WIDTH));
-    let half_width = (width / 2.0).min(precision.grid.range().max.x);
+    let (precision, half_width) = (frame.precision(), half_width(item, frame));
     let wall = |line| Wall { item: item.id, is_room: item.role == Role::Room, line, half_width };
     match item.role {
         _ if half_width <= 0.0 => Vec::new(),
@@ -113,6 +111,11 @@ fn walls_of(item: &Item, outlines: &Outlines, frame: &Frame, diagnostics: &mut V
         }
         _ => Vec::new(),
     }
+}
+
+pub(super) fn half_width(item: &Item, frame: &Frame) -> f64 {
+    let width = item.width.unwrap_or(frame.metres(DEFAULT_WIDTH));
+    (width / 2.0).min(frame.precision().grid.range().max.x)
 }
 
 /// Without repeated points.

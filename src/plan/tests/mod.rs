@@ -1,6 +1,7 @@
 mod demand_and_sites;
 mod edits;
 mod frames;
+mod tangles;
 mod walkable;
 
 use std::sync::Arc;

@@ -93,6 +93,12 @@ fn cracks_are_closed_and_reported() {
 }
 
 #[test]
+fn a_sharp_notch_in_a_vast_plan_is_no_crack() {
+    let notched = feature(Floor, "POLYGON((0 0,2e8 0,2e8 9.8e7,1e8 1e8,2e8 1.02e8,2e8 2e8,0 2e8,0 0))");
+    run(&[notched]).expect(4e16 - 2e14, 1, &[]);
+}
+
+#[test]
 fn a_crack_round_a_corner_leaves_no_speck() {
     let ell = feature(Floor, "POLYGON((0 0,20 0,20 10,10 10,10 20,0 20,0 0))");
     let outcome = run(&[ell, rectangle(Floor, [10.00005, 10.00005, 20.0, 20.0])]);
