@@ -24,13 +24,15 @@ pub(crate) struct Precision {
     /// Edges that run within this distance of each other for `crack_length` are a crack.
     pub crack_width: f64,
     pub crack_length: f64,
+    /// A part that is no larger is a crumb between two corners that were meant to be one.
+    pub crumb: f64,
 }
 
 /// Which cracks to close.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Close {
     Nothing,
-    /// Hairlines of area are removed.
+    /// Hairlines and crumbs of area are removed.
     Slivers,
     /// Hairlines between areas are filled too.
     GapsAndSlivers,
@@ -48,6 +50,11 @@ pub(crate) fn mended(region: Arc<Region>, precision: Precision, close: Close) ->
                 closed.extend(cracks);
                 precision.grid.union(index.region().rings().chain(&patches))
             }
+            Some(Flaws::Crumbs) => {
+                let kept =
+                    index.region().polygons.iter().filter(|it| !is_within(&it.rings[0], precision.crumb));
+                Region { polygons: kept.cloned().collect() }
+            }
         };
         if !closed.is_empty() {
             drop_specks(&mut region, SPECK * precision.crack_width);
@@ -62,6 +69,7 @@ pub(super) enum Flaws {
     Rounding(Vec<(EdgeId, Point)>),
     /// The cracks, and rings that close them when added.
     Cracks(Vec<Crack>, Vec<Ring>),
+    Crumbs,
 }
 
 impl Flaws {
@@ -97,11 +105,13 @@ impl Flaws {
         }
         let (gaps, slivers): (Vec<_>, Vec<_>) = strips.into_iter().partition(|strip| strip.is_gap);
         let gaps = if close == Close::GapsAndSlivers { gaps } else { Vec::new() };
+        let has_crumbs = || index.region().shells().any(|shell| is_within(shell, precision.crumb));
         [gaps, slivers]
             .into_iter()
             .map(|strips| cracks_among(&strips, precision))
             .find(|(cracks, _)| !cracks.is_empty())
             .map(|(cracks, patches)| Self::Cracks(cracks, patches))
+            .or_else(|| (close != Close::Nothing && has_crumbs()).then_some(Self::Crumbs))
     }
 }
 
@@ -134,7 +144,10 @@ fn align(mut values: Vec<&mut f64>, noise: f64) {
 }
 
 fn drop_specks(region: &mut Region, size: f64) {
-    let is_speck = |ring: &Ring| ring.iter().all(|&p| (p - ring[0]).l1() <= size);
-    region.polygons.retain(|polygon| !is_speck(&polygon.rings[0]));
-    region.polygons.iter_mut().for_each(|polygon| polygon.rings.retain(|ring| !is_speck(ring)));
+    region.polygons.retain(|polygon| !is_within(&polygon.rings[0], size));
+    region.polygons.iter_mut().for_each(|polygon| polygon.rings.retain(|ring| !is_within(ring, size)));
+}
+
+fn is_within(ring: &Ring, size: f64) -> bool {
+    ring.iter().all(|&p| (p - ring[0]).l1() <= size)
 }

@@ -61,7 +61,13 @@ fn awkward_ring(rng: &mut Rng, scale: f64) -> Ring {
 
 fn precision(scale: f64) -> Precision {
     let grid = Grid::fitting(Bounds::of([Point::default()]).grown(8.0 * scale));
-    Precision { grid, noise: 64.0 * grid.step(), crack_width: 1e-4 * scale, crack_length: 0.01 * scale }
+    Precision {
+        grid,
+        noise: 64.0 * grid.step(),
+        crack_width: 1e-4 * scale,
+        crack_length: 0.01 * scale,
+        crumb: 4e-4 * scale,
+    }
 }
 
 fn probes(rng: &mut Rng, scale: f64) -> Vec<Point> {

@@ -47,3 +47,22 @@ fn a_limit_that_touches_the_middle_of_an_edge_covers_a_disc() {
         "{score}"
     );
 }
+
+#[test]
+fn a_hairline_along_a_ray_is_not_cut_for_ever() {
+    let (west, south) = ([69.21099132499626, 28.266784337154515], [94.35990332485731, 6.235744674586915]);
+    let east = [116.39094298742492, 31.38465667444797];
+    let far = [[135.20114366194235, -73.99076648169314], [11.0155198312838, 12.574455999930528]];
+    let mut room = polygon("room", &[far[0], far[1], west, [34.60549566249813, 14.133392168577258]]);
+    room["properties"]["width"] = 1.671701590737999e-8.into();
+    let features = [
+        polygon("floor", &[west, south, [72.32886366228972, -18.91316732527414]]),
+        polygon("floor", &[[91.24203098756387, 53.415696337015575], east, south, west]),
+        polygon("floor", &[[141.539854987286, 9.353617011880372], south, east]),
+        room,
+    ];
+    let settings =
+        json!({"metric": "euclidean", "angle": 138.78087611992981, "objective": "worst", "tolerance": 0.1});
+    let (_, report) = open(settings, &features);
+    assert_eq!(report["best"]["proven"], true, "{report}");
+}

@@ -189,6 +189,16 @@ impl Scene {
         self.with_role(role).filter(|feature| feature.storey == storey).filter_map(Feature::polygon).collect()
     }
 
+    /// Whether a polygon is drawn with a corner there, as against two edges crossing there.
+    pub fn has_corner(&self, at: Point) -> bool {
+        self.features
+            .iter()
+            .filter_map(Feature::polygon)
+            .flatten()
+            .flatten()
+            .any(|&corner| at == corner.into())
+    }
+
     /// A position as the protocol takes it.
     pub fn position(&self, storey: usize, at: Vector) -> Value {
         let Vector { x, y } = self.pose.apply(at);

@@ -127,7 +127,14 @@ impl<'a> World<'a> {
     /// A place on the floor. Many are on corners, edges and a coarse grid, where ties abound.
     pub fn random_place(&self, random: &mut Rng) -> Option<Place> {
         let storey = random.usize(..self.walkable.len());
-        (0..20).find_map(|_| self.sole_place(storey, random_point(&self.walkable[storey], random)?.into()))
+        let region = &self.walkable[storey];
+        (0..20).find_map(|_| {
+            let at = Point::from(random_point(region, random)?);
+            // Rounding can move the tip where two edges cross by far more than the slack.
+            let is_steady =
+                self.scene.has_corner(at) || !region.is_in_hairline(self.scene.pose.slack(), at.near);
+            self.sole_place(storey, at).filter(|_| is_steady)
+        })
     }
 }
 

@@ -19,6 +19,9 @@ const FLATTEST: f64 = 2.5e4;
 /// A crossing of two curves is off by at most this many margins, when they meet at the slightest angle.
 const CROSSING_ERROR: f64 = 1e3;
 
+/// A cut through the centroid leaves at most 5/9 of the area on one side. One that leaves more has failed.
+const UNEVEN_CUT: f64 = 0.75;
+
 type Fences = SmallVec<[Conic; 6]>;
 
 pub(super) struct Euclidean {
@@ -62,15 +65,15 @@ impl Euclidean {
         visit: &mut impl FnMut(&Convex, &Cone, Linear, Point),
     ) {
         let (area, centroid) = shape.moments();
-        if area <= 0.0 || self.misses(detail, cone, shape) != [false; 2] {
+        // Cuts would only shave rounding off a hairline, for ever.
+        if self.is_hairline(shape, area) || self.misses(detail, cone, shape) != [false; 2] {
             return;
         }
         let (tangent, error) = tangent(cone, shape, centroid);
         if error > detail.flatness {
             let cut = Linear::right_of(cone.apex, cone.apex + tangent.slope);
             let halves = [shape.clipped(cut), shape.clipped(-cut)];
-            // A sliver that rounding keeps on one side cannot be cut any further.
-            if halves.iter().all(|half| half.area() > 0.0) {
+            if halves.iter().all(|half| half.area() < UNEVEN_CUT * area) {
                 return halves.iter().for_each(|half| self.fan_out(half, cone, detail, visit));
             }
         }

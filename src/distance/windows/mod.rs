@@ -82,7 +82,7 @@ impl<N: Norm> WindowField<'_, N> {
                     let area = shape.area();
                     // A sliver thinner than a hair may lie behind the apex of a steep window that only seems
                     // to see it, where the cone is too high by twice the sliver's length.
-                    if density > 0.0 && 2.0 * area > self.wave.norm.hair() * shape.bounds().size().l1() {
+                    if density > 0.0 && !self.wave.norm.is_hairline(shape, area) {
                         let (weight, gradient) =
                             (density * area, self.wave.gradient(cone).unwrap_or(-direction));
                         visit(&Facet { cell, shape, weight, distance, site: cone.site as usize, gradient });

@@ -89,6 +89,11 @@ pub(super) trait Norm: Send + Sync + Sized {
         TIE * distance + self.hair()
     }
 
+    /// Whether `shape`, which has this area, is thinner than a hair.
+    fn is_hairline(&self, shape: &Convex, area: f64) -> bool {
+        2.0 * area <= self.hair() * shape.bounds().size().l1()
+    }
+
     #[inline]
     fn at(&self, cone: &Cone, p: Point) -> f64 {
         cone.height + self.length(p - cone.apex)

@@ -25,6 +25,9 @@ const CRACK_WIDTH: f64 = 1e-4;
 const CRACK_LENGTH: f64 = 0.01;
 /// In a drawing under 10 cm across, a crack is at most this share of it.
 const CRACK_SHARE: f64 = 1e-3;
+/// A separate part under this many metres across, and this share of the plan, would only trap a facility.
+const CRUMB: f64 = 4e-4;
+const CRUMB_SHARE: f64 = 2e-5;
 /// Rounding moves a corner by about one step of the grid in each overlay, and the errors of an estimated
 /// angle and of the overlays add up.
 const NOISE_STEPS: f64 = 64.0;
@@ -103,7 +106,9 @@ impl Frame {
         let grid = fine.covering(Bounds { min: reach.min * 2.0, max: reach.max * 2.0 });
         let noise = (NOISE_STEPS * fine.step()).max(NOISE_STEPS / 8.0 * grid.step()).max(noise_of_input);
         let crack_width = scale.metres(CRACK_WIDTH).min(CRACK_SHARE * size) + sag;
-        let precision = Precision { grid, noise, crack_width, crack_length: scale.metres(CRACK_LENGTH) };
+        let crumb = scale.metres(CRUMB).min(CRUMB_SHARE * size);
+        let precision =
+            Precision { grid, noise, crack_width, crack_length: scale.metres(CRACK_LENGTH), crumb };
         let decimals = decimals
             .unwrap_or(10f64.powi((scale.per_coordinate / (2.0 * grid.step())).log10().floor() as i32));
         let (crs, axis) = (system.code, Point::new(1.0, 0.0));

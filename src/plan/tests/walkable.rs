@@ -99,6 +99,14 @@ fn a_sharp_notch_in_a_vast_plan_is_no_crack() {
 }
 
 #[test]
+fn a_corner_that_an_obstacle_all_but_covers_leaves_no_crumb() {
+    let pillar = |right: f64| feature(Obstacle, &format!("POLYGON((19 -1,{right} -1,{right} 2,19 2,19 -1))"));
+    let triangle = || feature(Floor, "POLYGON((0 0,20 0,0 20,0 0))");
+    run(&[triangle(), pillar(19.99999)]).expect(199.5, 1, &[]);
+    run(&[triangle(), pillar(19.99)]).expect(199.50005, 2, &[]);
+}
+
+#[test]
 fn a_crack_round_a_corner_leaves_no_speck() {
     let ell = feature(Floor, "POLYGON((0 0,20 0,20 10,10 10,10 20,0 20,0 0))");
     let outcome = run(&[ell, rectangle(Floor, [10.00005, 10.00005, 20.0, 20.0])]);

@@ -13,8 +13,12 @@ use crate::{
 
 /// In metres, as documented.
 const CRACK_WIDTH: f64 = 1e-4;
-/// In units: 2⁻⁴⁴ of a plan's size, as documented.
-const GRID_STEP: f64 = 16.0 / (1u64 << 44) as f64;
+/// In metres, and in units for a small plan: a separate part this small is dropped.
+const CRUMB: [f64; 2] = [4e-4, 1.3e-3];
+/// In units: corners within 64 steps of 2⁻⁴⁴ of a plan's size are taken to meet, as documented.
+const WELD: f64 = 64.0 * 16.0 / (1u64 << 44) as f64;
+/// Two sums for the same area differ by less.
+const ROUNDING_OF_AREA: f64 = 1e-12;
 /// Points of the drawn and of the repaired floor that are looked up in the other.
 const SAMPLES: usize = 16;
 
@@ -35,11 +39,13 @@ fn twist_reach(scene: &Scene) -> f64 {
     let reach = |polygon: &Polygon| {
         let edges: Vec<[Point; 2]> = sides(&polygon[0]).map(|edge| edge.map(Point::from)).collect();
         let rounding =
-            scene.pose.slack() * edges.iter().map(|[a, b]| (b.near - a.near).length()).sum::<f64>();
+            2.0 * scene.pose.slack() * edges.iter().map(|[a, b]| (b.near - a.near).length()).sum::<f64>();
         let signed_area = edges.iter().map(|[a, b]| a.near.cross(b.near - a.near)).sum::<f64>() / 2.0;
-        let is_crossed = edges.iter().any(|[a, b]| edges.iter().any(|[c, d]| cross_properly([a, b], [c, d])));
-        let twisted = || Region::new(&[polygon], |covering| covering[0]).area() - signed_area.abs();
-        if is_crossed && twisted().abs() <= rounding { rounding.sqrt() } else { 0.0 }
+        let twisted = (Region::new(&[polygon], |covering| covering[0]).area() - signed_area.abs()).abs();
+        // A ring can also cross itself at a corner.
+        let is_crossed = twisted > ROUNDING_OF_AREA
+            || edges.iter().any(|[a, b]| edges.iter().any(|[c, d]| cross_properly([a, b], [c, d])));
+        if is_crossed && twisted <= rounding { rounding.sqrt() } else { 0.0 }
     };
     scene
         .features
@@ -48,6 +54,12 @@ fn twist_reach(scene: &Scene) -> f64 {
         .filter(|rings| rings.len() == 1)
         .map(reach)
         .fold(0.0, f64::max)
+}
+
+/// The size of a crumb, if the floor has one. The product drops it unreported.
+fn crumb_reach(world: &World) -> f64 {
+    let size = (CRUMB[0] / world.scene.pose.scale).min(CRUMB[1]);
+    if world.walkable.iter().any(|region| region.has_ring_within(2.0 * size)) { size } else { 0.0 }
 }
 
 fn drawn_edges(scene: &Scene) -> impl Iterator<Item = [Vector; 2]> {
@@ -60,7 +72,8 @@ pub fn area(world: &World, report: &Value) -> Checked {
     let expected: f64 = world.walkable.iter().map(Region::area).sum();
     let perimeter: f64 = drawn_edges(world.scene).map(|[a, b]| (b - a).length()).sum();
     ensure!(
-        (found - expected).abs() <= perimeter * leeway(world.scene, report),
+        (found - expected).abs()
+            <= perimeter * leeway(world.scene, report) + 4.0 * crumb_reach(world).powi(2),
         "a wrong area: {found} for {expected}"
     );
     Ok(())
@@ -70,17 +83,17 @@ pub fn is_above_rounding(world: &World) -> bool {
     world.walkable.iter().all(|region| region.finest_detail() > world.scene.pose.slack())
 }
 
-/// Whether two edges cross at so fine an angle that the documented grid moves the notch between them by more
+/// Whether two edges cross at so fine an angle that a weld could move the notch between them by more
 /// than the slack. Paths bend there, so they are judged on the floor with the product's own notch.
 pub fn has_unsteady_notch(world: &World) -> bool {
-    let shift = |region: &Region| GRID_STEP / region.sharpest_notch();
+    let shift = |region: &Region| WELD / region.sharpest_notch(|tip| !world.scene.has_corner(tip));
     world.walkable.iter().any(|region| shift(region) > world.scene.pose.slack())
 }
 
 /// False if the product may rightly have changed the floor. Jitter makes cracks, whose repair undoes it.
 pub fn is_taken_as_drawn(world: &World, report: &Value) -> Checked<bool> {
     let scene = world.scene;
-    if twist_reach(scene) > 0.0 {
+    if twist_reach(scene) > 0.0 || crumb_reach(world) > 0.0 {
         return Ok(false);
     }
     if scene.pose.jitter > 0.0 || !has_crack(report) {
@@ -101,7 +114,7 @@ pub fn is_taken_as_drawn(world: &World, report: &Value) -> Checked<bool> {
     Ok(false)
 }
 
-/// The scene with the walkable area that the product draws. `None` if there is none, or it leaves the canvas.
+/// The scene with the walkable area that the product draws. `None` if there is none, or the lattice cannot hold it.
 pub fn as_repaired(
     scene: &Scene,
     drawn: Option<&World>,
@@ -124,8 +137,9 @@ pub fn as_repaired(
     }
     let floor =
         |storey| Region::new(&repaired.polygons(Role::Floor, storey), |covering| covering.contains(&true));
+    let leeway = leeway(scene, report) + twist_reach(scene) + drawn.map_or(0.0, crumb_reach);
     for (storey, region) in drawn.iter().flat_map(|world| world.walkable.iter().enumerate()) {
-        same_but_for_edges(scene, [region, &floor(storey)], leeway(scene, report) + twist_reach(scene))?;
+        same_but_for_edges(scene, [region, &floor(storey)], leeway)?;
     }
     Ok(Some(repaired))
 }
@@ -147,7 +161,9 @@ fn on_lattice(scene: &Scene, coordinates: &Value) -> Checked<Option<Vec<Polygon>
         rings.iter().map(|ring| sides(ring).flat_map(with_touches).collect()).collect()
     };
     let fits = corners.iter().all(|p| p.x.abs().max(p.y.abs()) < CANVAS - 2.0);
-    Ok(fits.then(|| polygons.iter().map(rounded).collect()))
+    let is_blurred =
+        |p: &Vector| corners.iter().any(|q| p != q && (*p - *q).length() <= scene.pose.slack() / 16.0);
+    Ok((fits && !corners.iter().any(is_blurred)).then(|| polygons.iter().map(rounded).collect()))
 }
 
 fn same_but_for_edges(scene: &Scene, [drawn, repaired]: [&Region; 2], leeway: f64) -> Checked {

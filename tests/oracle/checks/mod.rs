@@ -186,7 +186,12 @@ impl<'a> Judge<'a> {
     fn places(&self, at: &Value, level: &Value) -> Checked<Vec<Place>> {
         let p = self.point(at)?;
         let near = |reach| self.world.ground.places_near(storey_of(level), p, reach);
-        let places = [self.slack, self.tip_slack].into_iter().map(near).find(|places| !places.is_empty());
-        places.ok_or_else(|| format!("a reported position is not walkable: {at}"))
+        let mut places = near(self.slack);
+        // The tip of a sliver may end beside another part, in which case both are meant.
+        let is_new = |tip: &Place| !places.iter().any(|place| self.world.ground.sees(place, tip));
+        let tips: Vec<Place> = near(self.tip_slack).into_iter().filter(is_new).collect();
+        places.extend(tips);
+        ensure!(!places.is_empty(), "a reported position is not walkable: {at}");
+        Ok(places)
     }
 }

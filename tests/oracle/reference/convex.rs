@@ -1,6 +1,6 @@
 //! Convex polygons in floating point, and closed-form integrals over them.
 
-use super::{CANVAS, Vector, sides};
+use super::{CANVAS, Point, Vector, sides};
 
 /// A corner this near a line is on it: more than the rounding of any cut on the canvas.
 const ON_THE_LINE: f64 = 2e-13;
@@ -98,6 +98,14 @@ impl Convex {
     /// The mean of the corners.
     pub fn middle(&self) -> Vector {
         self.0.iter().fold(Vector::default(), |sum, &p| sum + p) * (1.0 / self.0.len() as f64)
+    }
+
+    /// A point of the lattice that is clearly inside, unless the polygon is too thin.
+    pub fn lattice_point(&self) -> Option<Point> {
+        let at = Point::from(self.middle().rounded());
+        let is_clear =
+            |[a, b]: [Vector; 2]| a == b || Linear::left_of(a, b - a).at(at.near) > 8.0 * ON_THE_LINE;
+        (self.area() > 0.0 && sides(&self.0).all(is_clear)).then_some(at)
     }
 
     pub fn area(&self) -> f64 {

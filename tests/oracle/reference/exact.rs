@@ -64,7 +64,7 @@ impl Point {
         Self { exact: [x, y, w], near: Vector::new(x as f64, y as f64) * (1.0 / (w as f64 * UNIT as f64)) }
     }
 
-    pub fn is_whole(&self) -> bool {
+    fn is_whole(&self) -> bool {
         self.exact[2] == 1
     }
 

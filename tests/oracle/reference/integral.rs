@@ -97,17 +97,19 @@ pub fn pieces<'a>(field: &'a Field, storey: usize, area: &Region, precision: f64
     let mut cutter = Cutter { field, precision, pieces: Vec::new() };
     let mut cells = Vec::new();
     convex_cells(Convex::canvas(), &area.segments().collect::<Vec<_>>(), false, &mut cells);
-    for cell in cells {
+    // Two edges may be too close for floating point to order, so the exact test has the last word where it can.
+    cells.retain(|(cell, seems_inside)| cell.lattice_point().map_or(*seems_inside, |at| area.surrounds(at)));
+    for (cell, _) in cells {
         cutter.cut_at_shadows(cell, &beams.iter().collect::<Vec<_>>());
     }
     cutter.pieces
 }
 
-/// Partitions `cell` along the boundary `edges` in it. Without any, `is_inside` says whether it counts.
-fn convex_cells(cell: Convex, edges: &[[Vector; 2]], is_inside: bool, cells: &mut Vec<Convex>) {
+/// Partitions `cell` along the boundary `edges` in it. Each part comes with its side of the last cut.
+fn convex_cells(cell: Convex, edges: &[[Vector; 2]], is_inside: bool, cells: &mut Vec<(Convex, bool)>) {
     let length = |[a, b]: &&[Vector; 2]| (*b - *a).length();
     let Some(&[a, b]) = edges.iter().max_by(|s, t| length(s).total_cmp(&length(t))) else {
-        return cells.extend(is_inside.then_some(cell));
+        return cells.push((cell, is_inside));
     };
     let line = Linear::left_of(a, b - a);
     for (keep, is_inside) in [(line, true), (line.negated(), false)] {

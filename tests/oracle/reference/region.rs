@@ -114,6 +114,24 @@ impl Region {
         self.corners.iter().map(clearance).fold(f64::INFINITY, f64::min)
     }
 
+    /// Whether some ring has no edge longer than `size`.
+    pub fn has_ring_within(&self, size: f64) -> bool {
+        let mut short: Vec<_> =
+            self.edges.iter().filter(|[a, b]| (b.near - a.near).length() <= size).collect();
+        while let Some(dead_end) = short.iter().position(|edge| !short.iter().any(|next| next[0] == edge[1]))
+        {
+            short.swap_remove(dead_end);
+        }
+        !short.is_empty()
+    }
+
+    /// Whether `p` is within `reach` of two edges that face each other, and so in a sliver or beside one.
+    pub fn is_in_hairline(&self, reach: f64, p: Vector) -> bool {
+        let near =
+            || self.segments().filter(|&edge| p.distance_to(edge) <= reach).map(|[a, b]| (b - a).unit());
+        near().any(|one| near().any(|other| (one + other).length() < 1e-3))
+    }
+
     /// The sine of the sharpest tip, inside or out. Moving an edge moves a tip by that distance over this.
     pub fn sharpest_tip(&self) -> f64 {
         let mut sharpest: f64 = 1.0;
@@ -126,9 +144,9 @@ impl Region {
         sharpest
     }
 
-    /// The same among the tips that point into the region and are no drawn corner.
-    pub fn sharpest_notch(&self) -> f64 {
-        let notches = self.corners.iter().filter(|(tip, sector)| !tip.is_whole() && !sector.is_convex(tip));
+    /// The same among the tips that point into the region and are `wanted`.
+    pub fn sharpest_notch(&self, wanted: impl Fn(Point) -> bool) -> f64 {
+        let notches = self.corners.iter().filter(|(tip, sector)| wanted(*tip) && !sector.is_convex(tip));
         let sine = |(tip, sector): &(Point, Sector)| {
             let [first, last] = [sector.first, sector.last].map(|end| tip.step_to(&end).unit());
             if first.dot(last) > 0.0 { first.cross(last).abs() } else { 1.0 }

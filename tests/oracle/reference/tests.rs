@@ -54,3 +54,28 @@ fn nobody_walks_through_a_point_contact() {
     };
     assert_eq!([Contacts::Closed, Contacts::Open].map(distance), [f64::INFINITY, 2.0]);
 }
+
+#[test]
+fn the_step_between_two_near_crossings_keeps_its_direction() {
+    let at = |x: i64, y: i64| Point::from([x, y]);
+    let slope = [at(0, 0), at(7 * UNIT, 3 * UNIT)];
+    let [near, far] =
+        [0, 1].map(|step| Point::crossing(slope, [at(5 * UNIT + step, 0), at(5 * UNIT + step, UNIT)]));
+    let step = near.step_to(&far);
+    assert!((step.y / step.x - 3.0 / 7.0).abs() < 1e-14, "{step:?}");
+}
+
+#[test]
+fn a_sliver_that_a_hairline_crosses_is_integrated_whole() {
+    let polygon = |corners: [(f64, f64); 3]| vec![corners.map(|(x, y)| Vector::new(x, y).rounded()).to_vec()];
+    let shapes = [
+        polygon([(1.0, 0.0), (4.0, 0.0), (0.0, 8.0)]),
+        polygon([(1.0, 0.0), (9.0, 10.0), (9.0009765625, 10.0)]),
+        polygon([(1.00000011920929, -6.36791810393333e-8), (1.0, 8.0), (1.0, 6.0)]),
+    ];
+    let region = Region::new(&shapes.each_ref(), |covering| (covering[0] || covering[1]) && !covering[2]);
+    let (area, norm) = (region.area(), Norm::along_axes(2, 0.0));
+    let floor = Building::new(vec![region], Contacts::Closed);
+    let field = floor.field(&norm, &[place(&floor, 0.5, 6.0), place(&floor, 2.0, 2.0)]);
+    assert!(total(&field, |piece| Bracket::exactly(piece.area())).holds(area, 1e-9));
+}
