@@ -139,6 +139,8 @@ impl ShapeBuilder {
             if !self.admits(&ring) {
                 return;
             }
+            // Adding zero turns -0 into 0. geo sorts the two apart, and then panics.
+            ring.iter_mut().for_each(|at| *at = *at + Coord::zero());
             ring.dedup();
             let (Some(&first), Some(&last)) = (ring.first(), ring.last()) else { continue };
             if first != last {

@@ -45,3 +45,16 @@ fn a_door_between_two_corridors_has_nothing_to_open() {
     let roles: Vec<_> = read("a", collection(map)).features.iter().map(|feature| feature.role).collect();
     assert_eq!(roles[3..], [None, Some(crate::layout::Role::Door)]);
 }
+
+#[test]
+fn stairs_with_a_negative_zero_or_a_twist_are_linked() {
+    for ring in ["[-0,0],[2,0],[2,2],[0,2],[0,0]", "[0,0],[2,2],[2,0],[0,2],[0,0]"] {
+        let stairs = |level: &str| {
+            let geometry = json!({"type": "Polygon", "coordinates": [["ring"]]});
+            feature(json!({"indoor": "area", "stairs": "yes", "level": level}), geometry)
+        };
+        let layout = read("a", collection([stairs("0"), stairs("1")]).replace("\"ring\"", ring));
+        assert_eq!(summary(&layout).matches("link=stairs 0").count(), 2, "{ring}");
+        assert!(layout.features[0].shape.coords().all(|at| at.x.is_sign_positive()));
+    }
+}
