@@ -7,12 +7,16 @@ use proj4rs::Proj;
 
 use super::{
     curve::point,
+    dxf::DRAWN_WIDTH,
     record::{Document, Record},
 };
 use crate::{
     diagnostic::{Code, Diagnostic, Severity},
     geometry::Bounds,
-    layout::{RawSettings, Settings, Source, Stated, Units, value::quoted},
+    layout::{
+        Feature, Properties, RawSettings, Settings, Source, Stated, Units, length_unit,
+        value::{self, quoted},
+    },
     limits::MAX_COORDINATE,
 };
 
@@ -32,6 +36,8 @@ pub(super) fn join(
 ) -> Result<(), Box<Diagnostic>> {
     let statement = |document: &Document| statement(document, flags);
     let drawn = |document: &Document| !document.records.is_empty();
+    // An empty table's system is not that of any coordinate.
+    documents.iter_mut().filter(|document| !drawn(document)).for_each(|document| document.stated = None);
     let Some((first, target)) =
         documents.iter().enumerate().filter(|(_, d)| drawn(d)).find_map(|(i, d)| Some((i, statement(d)?)))
     else {
@@ -81,6 +87,7 @@ pub(super) fn join(
             );
             return Err(Box::new(Diagnostic::new(Code::InvalidSetting, message)));
         }
+        convert_measures(document, [&own, &target].map(|stated| metres(stated).unwrap_or(1.0)));
         let caveat = if is_scaled { "" } else { " A change of datum can be off by a metre or more." };
         let message = format!("{name} was converted from {from} to {to}, to match {target_name}.{caveat}");
         let severity = if is_scaled { Severity::Info } else { Severity::Warning };
@@ -164,6 +171,38 @@ fn transform(document: &mut Document, map: impl Fn(Coord) -> Option<Coord>) -> O
         *record = Arc::new(Record::of(raw, faults.collect()));
     }
     Some(())
+}
+
+/// Keeps the meaning of the lengths and densities of a document whose coordinates were `from` metres long.
+fn convert_measures(document: &mut Document, [from, to]: [f64; 2]) {
+    let length = length_unit(from) / length_unit(to);
+    let factors =
+        [("width", length), ("length", length), ("density", length.powi(-2)), (DRAWN_WIDTH, from / to)];
+    for (record, _) in &mut document.records {
+        if let Some(properties) = scaled(&record.raw.properties, &factors) {
+            let raw = Feature { properties: Arc::new(properties), ..record.raw.clone() };
+            *record = Arc::new(Record::of(raw, record.faults.clone()));
+        }
+    }
+    if let Some(settings) = &mut document.settings
+        && let Some(converted) = scaled(settings, &[("limit", length), ("clearance", length)])
+    {
+        *settings = converted;
+    }
+}
+
+/// `None` if no value changes.
+fn scaled(values: &Properties, factors: &[(&str, f64)]) -> Option<Properties> {
+    let mut changed = None;
+    for (key, given) in values {
+        let factor =
+            factors.iter().find(|(known, factor)| *factor != 1.0 && key.trim().eq_ignore_ascii_case(known));
+        let number = factor.and_then(|(_, factor)| Some(value::number(given).ok()? * factor));
+        if let Some(number) = number.filter(|number| number.is_finite()) {
+            changed.get_or_insert_with(|| values.clone())[key] = value::json_number(number);
+        }
+    }
+    changed
 }
 
 fn projector(from: &Stated, to: &Stated) -> Option<impl Fn(Coord) -> Option<Coord> + use<>> {

@@ -149,6 +149,15 @@ impl Units {
     }
 }
 
+/// The metres in the unit of widths, limits and results, where a coordinate is so many metres long.
+pub(crate) fn length_unit(metres: f64) -> f64 {
+    match Units::of_length(metres) {
+        Some(Units::Feet) => metres,
+        Some(Units::Inches) => 12.0 * metres,
+        _ => 1.0,
+    }
+}
+
 /// Gives an enum its words: `ALL`, `name`, `named` and `Display`.
 macro_rules! spelled {
     ($type:ty { $($variant:ident => $name:literal),+ $(,)? }) => {

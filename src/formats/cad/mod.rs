@@ -19,7 +19,7 @@ use crate::{
     diagnostic::{Code, Diagnostic},
     geometry::{Bounds, Point, Region, Ring},
     layout::{
-        Feature, Role, Shape, Units,
+        Feature, Role, Shape, length_unit,
         value::{self, counted, quoted},
     },
     limits::MAX_TRACED_EDGES,
@@ -64,16 +64,11 @@ pub(super) fn interpret(documents: &mut [Document], metres: f64, has_other_floor
     }
     let Some(first) = parts.first().map(|part| part.document) else { return };
     let origin = parts.iter().find_map(|part| part.feature.shape.coords().next()).unwrap_or_default();
-    let unit = match Units::of_length(metres) {
-        Some(Units::Feet) => metres,
-        Some(Units::Inches) => 12.0 * metres,
-        _ => 1.0,
-    };
     let size =
         Bounds::of(parts.iter().flat_map(|part| part.feature.shape.coords()).map(super::curve::point)).size();
     let size = size.x.max(size.y) * metres;
     let zoom = if (areas::HAIR..LEAST_SIZE).contains(&size) { HOUSE_SIZE / size } else { 1.0 };
-    let (metres, unit) = (metres * zoom, unit * zoom);
+    let (metres, unit) = (metres * zoom, length_unit(metres) * zoom);
     let mut drawing = Drawing { sheet: Sheet { origin, metres }, unit, parts, remarks: Vec::new() };
     drawing.close_areas();
     drawing.build(has_other_floor);

@@ -96,3 +96,26 @@ fn what_is_written_reads_back_the_same() {
         );
     }
 }
+
+#[test]
+fn lengths_are_converted_with_their_coordinates() {
+    let hall = json!({"type": "Point", "coordinates": [1, 1], "weber": {"units": "m"}}).to_string();
+    let beside_metres = |name, text: String| {
+        read_with(&[("a.geojson", hall.as_bytes()), (name, text.as_bytes())], Value::Null)
+    };
+    let drawing = beside_metres("b.dxf", dxf(4, "", "0 LWPOLYLINE,8 WALL,43 200,10 0,20 0,10 5000,20 0"));
+    assert_eq!(drawing.features[1].width, Some(0.2));
+
+    let mut room =
+        feature(json!({"role": "room", "Width": "1", "density": 1}), rectangle([0.0, 0.0, 9.0, 9.0]));
+    room["weber"] = json!({"units": "ft", "limit": 100});
+    let feet = beside_metres("b.geojson", room.to_string());
+    assert_eq!((feet.features[1].width, &feet.settings["limit"]), (Some(0.3048), &json!(30.48)));
+    assert!((feet.features[1].density.unwrap() - 10.764).abs() < 1e-3);
+}
+
+#[test]
+fn an_empty_table_has_no_say_in_the_system() {
+    let layout = read_with(&[("a.csv", b"lon,lat"), ("b.wkt", b"SRID=25833;POINT (1 2)")], Value::Null);
+    assert_eq!(layout.stated, Some(crate::layout::Stated::Epsg(25833)));
+}
