@@ -237,8 +237,7 @@ impl Collector {
 
     fn finish(mut self) -> Layout {
         for (count, last) in self.counts.into_values().filter(|&(count, _)| count > MAX_LIKE_DIAGNOSTICS) {
-            let more = count - MAX_LIKE_DIAGNOSTICS;
-            self.layout.diagnostics[last].message += &format!(" Not listed: {more} more of this kind.");
+            self.layout.diagnostics[last].message += &value::not_listed(count - MAX_LIKE_DIAGNOSTICS);
         }
         for (feature, origin) in self.further {
             self.layout.features.push(feature);

@@ -139,6 +139,8 @@ impl Spline {
     pub fn new(degree: usize, knots: Vec<f64>, controls: Vec<(Point, f64)>) -> Option<Self> {
         let fits = (1..=MAX_DEGREE).contains(&degree) && controls.len() > degree;
         let fits = fits && knots.len() == controls.len() + degree + 1 && knots.is_sorted();
+        // A repeated knot takes time to draw, but adds no vertex for the limit to count.
+        let fits = fits && knots.chunk_by(|a, b| a == b).all(|same| same.len() <= MAX_DEGREE + 1);
         (fits && controls.iter().all(|control| control.1 > 0.0)).then_some(Self { degree, knots, controls })
     }
 
@@ -226,6 +228,12 @@ mod tests {
             assert_on_unit_circle(&pen);
             assert!(pen.points.windows(2).all(|edge| edge[0].cross(edge[1]) * side > 0.0));
         }
+    }
+
+    #[test]
+    fn a_spline_cannot_repeat_a_knot_without_end() {
+        let knots = [vec![0.0; 100], vec![1.0; 2]].concat();
+        assert!(Spline::new(1, knots, vec![(Point::default(), 1.0); 100]).is_none());
     }
 
     #[test]

@@ -60,6 +60,7 @@ pub(super) struct Tally {
     vertices: usize,
     features: usize,
     values: usize,
+    text: usize,
 }
 
 impl Tally {
@@ -76,9 +77,15 @@ impl Tally {
         add(&mut self.values, count, MAX_PROPERTY_VALUES, "property values")
     }
 
+    /// Bytes that a file stores once but each feature gets a copy of, such as a column's name.
+    pub fn add_text(&mut self, bytes: usize) -> Result<(), Fault> {
+        add(&mut self.text, bytes, MAX_INPUT_BYTES, "bytes of names and properties, counted for each feature")
+    }
+
     pub fn add(&mut self, other: Self) -> Result<(), Fault> {
         self.add_vertices(other.vertices)?;
         self.add_features(other.features)?;
+        self.add_text(other.text)?;
         self.add_values(other.values)
     }
 }
@@ -96,6 +103,7 @@ impl Sub for Tally {
             vertices: self.vertices - earlier.vertices,
             features: self.features - earlier.features,
             values: self.values - earlier.values,
+            text: self.text - earlier.text,
         }
     }
 }

@@ -13,7 +13,6 @@ use super::{
 use crate::{
     diagnostic::{Code, Diagnostic},
     layout::{Properties, Stated, value::quoted},
-    limits::MAX_INPUT_BYTES,
 };
 
 impl From<rusqlite::Error> for Fault {
@@ -44,14 +43,14 @@ pub(super) fn read(mut bytes: Vec<u8>, tally: &mut Tally) -> Result<Vec<Document
     }
     let mut query = database.prepare("SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns")?;
     let mut tables = query.query([])?;
-    let (mut documents, mut text_left) = (Vec::new(), MAX_INPUT_BYTES);
+    let mut documents = Vec::new();
     while let Some(table) = tables.next()? {
         let (name, column): (String, String) = (table.get(0)?, table.get(1)?);
         tally.add_features(1)?;
         let mut document = Document::default();
         if is_plain_table(&database, &name)? {
             document.stated = stated(&database, table.get(2)?)?;
-            features(&database, &name, &column, &mut document, tally, &mut text_left)?;
+            features(&database, &name, &column, &mut document, tally)?;
         } else {
             let message = format!(
                 "The layer {} is a view or is missing, and is left out. Export it as a table.",
@@ -95,7 +94,6 @@ fn features(
     geometry: &str,
     document: &mut Document,
     tally: &mut Tally,
-    text_left: &mut usize,
 ) -> Result<(), Fault> {
     let mut stored = database.prepare("SELECT name, pk FROM pragma_table_xinfo(?1) WHERE hidden != 2")?;
     let columns: Vec<(String, bool)> =
@@ -121,9 +119,8 @@ fn features(
                 ValueRef::Real(number) => Value::from(number),
                 ValueRef::Text(text) => Value::from(String::from_utf8_lossy(text)),
             };
-            // A column's name and its default are stored once, but copied to every row.
-            let size = name.len() + value.as_str().map_or(0, str::len);
-            *text_left = text_left.checked_sub(size).ok_or_else(Fault::too_many_bytes)?;
+            // The value may be the column's default, which is stored once too.
+            tally.add_text(name.len() + value.as_str().map_or(0, str::len))?;
             if *is_key && id.is_none() {
                 id = Some(value);
             } else {

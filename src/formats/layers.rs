@@ -1,11 +1,14 @@
 //! Roles for whole layers and files: from the `layer` setting, or from the names that drawings usually have.
 
+use std::cell::LazyCell;
+
 use wildmatch::WildMatch;
 
 use super::input::split_name;
 use crate::{
     diagnostic::{Cause, Code, Diagnostic, Severity},
     layout::{Role, Settings, value::quoted},
+    limits::MAX_LIKE_DIAGNOSTICS,
 };
 
 /// A list in a message names this many layers, the fullest first.
@@ -80,17 +83,15 @@ impl LayerRules {
             !files.iter().any(|(file, _)| matches(pattern, text, &file_names(file)))
                 && !layers().any(|layer| matches(pattern, text, &layer_names(&layer.name)))
         });
+        let listed = LazyCell::new(|| listing(layers()));
         let report = |(_, text, _): &(_, String, _)| {
-            let message = format!(
-                "The `layer` pattern {} matches nothing. There are {}.",
-                quoted(text),
-                listing(layers())
-            );
+            let message =
+                format!("The `layer` pattern {} matches nothing. There are {}.", quoted(text), *listed);
             Diagnostic::new(Code::InvalidSetting, message)
                 .with_severity(severity)
                 .caused_by(Cause::Setting("layer".into()))
         };
-        unused.map(report).collect()
+        unused.take(MAX_LIKE_DIAGNOSTICS).map(report).collect()
     }
 }
 

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     diagnostic::{Cause, Code, Diagnostic, Fix},
-    limits::{MAX_AXES, MAX_BUDGET, MAX_COORDINATE, MAX_FACILITIES},
+    limits::{MAX_AXES, MAX_BUDGET, MAX_COORDINATE, MAX_FACILITIES, MAX_LIKE_DIAGNOSTICS},
     metric::Metric,
 };
 
@@ -29,6 +29,10 @@ impl Settings {
             if let Err(fault) = settings.set(name, value) {
                 diagnostics.push(fault.caused_by(Cause::Setting((*key).clone())));
             }
+        }
+        if diagnostics.len() > MAX_LIKE_DIAGNOSTICS {
+            let more = diagnostics.drain(MAX_LIKE_DIAGNOSTICS..).count();
+            diagnostics[MAX_LIKE_DIAGNOSTICS - 1].message += &value::not_listed(more);
         }
         if settings.limit.is_none() {
             let limit_was_tried = given.iter().any(|(name, ..)| name == "limit") && !diagnostics.is_empty();
@@ -266,6 +270,12 @@ mod tests {
         let (settings, diagnostics) =
             resolve(json!({"K": "many", "seed": 4}), json!({"k": "3", "seed": null}));
         assert_eq!((settings.k, settings.seed, diagnostics), (Some(Count::Exactly(3)), 4, vec![]));
+    }
+
+    #[test]
+    fn a_flood_of_unknown_settings_is_counted() {
+        let diagnostics = resolve((0..130).map(|key| (key.to_string(), 1)).collect(), json!({})).1;
+        assert!(diagnostics.len() == 100 && diagnostics[99].message.contains("30 more"));
     }
 
     #[test]

@@ -118,6 +118,11 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// What the last diagnostic of a flood adds to its message.
+pub(crate) fn not_listed(more: usize) -> String {
+    format!(" Not listed: {more} more of this kind.")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

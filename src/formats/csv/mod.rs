@@ -39,6 +39,8 @@ pub(super) fn read(text: &str, source: usize, tally: &mut Tally) -> Result<Docum
         let row = row?;
         tally.add_features(1)?;
         tally.add_values(row.cells.iter().filter(|cell| !cell.is_empty()).count().saturating_sub(2))?;
+        let filled = header.cells.iter().zip(&row.cells).filter(|(_, cell)| !cell.is_empty());
+        tally.add_text(filled.map(|(title, _)| title.len()).sum())?;
         numeric_cells(&header, &row).for_each(|cell| marks.observe(cell));
     }
     let mut document = Document { stated: header.stated.clone(), ..Document::default() };

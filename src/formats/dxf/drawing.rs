@@ -12,7 +12,7 @@ use super::{
 use crate::{
     formats::{fault::Fault, layers::Layer},
     geometry::Point,
-    limits::{MAX_DRAWING_ENTITIES, MAX_LAYERS},
+    limits::{MAX_DRAWING_ENTITIES, MAX_LAYERS, MAX_VERTICES},
 };
 
 /// What is drawn on this layer inside a block takes the layer of the block's insert.
@@ -174,6 +174,9 @@ fn vertices<'a>(
     while let Some(vertex) = next.take_if(|entity| entity.kind == "VERTEX") {
         if vertex.groups.flags(70) & FRAME == 0 {
             vertices.push((vertex.groups.point(10), vertex.groups.number(42).unwrap_or(0.0)));
+        }
+        if vertices.len() > MAX_VERTICES {
+            return Err(Fault::too_many(MAX_VERTICES, "vertices"));
         }
         *next = entities.next()?;
     }

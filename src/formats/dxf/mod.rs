@@ -52,7 +52,10 @@ pub(super) fn read(
         rules if rules.is_empty() => apply_usual_names(&mut layers),
         rules => rules.apply(name, &mut layers),
     }
-    tally.add_features(layers.iter().filter(|layer| layer.role.is_some()).map(|layer| layer.count).sum())?;
+    for layer in layers.iter().filter(|layer| layer.role.is_some()) {
+        tally.add_features(layer.count)?;
+        tally.add_text(layer.count.saturating_mul(layer.name.len()))?;
+    }
 
     let mut document = Document { stated: drawing.scale.map(Stated::Scale), ..Document::default() };
     let metres = settings.units.and_then(Units::in_metres).or(drawing.scale).unwrap_or(1.0);

@@ -86,6 +86,15 @@ pub(super) fn interpret(
             features.iter().map(counted).collect::<Result<_, _>>()?
         }
     };
+    for (feature, reading) in features.iter().zip(&readings) {
+        // The id is copied too, and becomes the link of stairs.
+        let labels = [
+            reading.name.as_deref().or(feature.name.as_deref()),
+            feature.id.as_ref().and_then(|id| id.as_str()),
+        ];
+        tally
+            .add_text(reading.uses.len().saturating_mul(labels.into_iter().flatten().map(str::len).sum()))?;
+    }
     stairs::link(&features, &mut readings);
     let used = features.iter().zip(&readings).filter(|(_, reading)| !reading.uses.is_empty());
     let extent = Bounds::of(used.flat_map(|(feature, _)| feature.shape.coords()).map(point));

@@ -119,3 +119,18 @@ fn an_empty_table_has_no_say_in_the_system() {
     let layout = read_with(&[("a.csv", b"lon,lat"), ("b.wkt", b"SRID=25833;POINT (1 2)")], Value::Null);
     assert_eq!(layout.stated, Some(crate::layout::Stated::Epsg(25833)));
 }
+
+#[test]
+fn a_long_name_cannot_be_copied_without_limit() {
+    let name = "n".repeat(1 << 20);
+    let line = "0 BLOCK,2 a,0 LINE,8 0,11 1,21 1,0 ENDBLK";
+    let room =
+        feature(json!({"indoor": "room", "level": "1-400", "name": name}), rectangle([0.0, 0.0, 2.0, 2.0]));
+    check_refused("a.csv", format!("x,y,{name}{}", "\n1,2,a".repeat(400)), "counted for each feature");
+    check_refused(
+        "a.dxf",
+        dxf(6, line, &format!("0 INSERT,8 WALL-{name},2 a,70 400")),
+        "counted for each feature",
+    );
+    check_refused("a.geojson", room.to_string(), "counted for each feature");
+}
