@@ -29,10 +29,9 @@ pub(super) fn split_name(path: &str) -> (&str, String) {
     (stem, extension.to_ascii_lowercase())
 }
 
-/// Whether two paths differ only in their extension and in letter case.
-pub(super) fn are_siblings(a: &str, b: &str) -> bool {
-    let base = |path: &str| path.rsplit_once('.').map(|(base, _)| base.to_lowercase());
-    base(a).is_some() && base(a) == base(b)
+/// What the parts of one Shapefile share: the path without its extension, in lower case.
+pub(super) fn family(path: &str) -> String {
+    path.rsplit_once('.').map_or(path, |(base, _)| base).to_lowercase()
 }
 
 /// The bytes that may still be read.
@@ -96,8 +95,8 @@ pub(crate) fn files_of(paths: &[PathBuf]) -> io::Result<Vec<PathBuf>> {
             let parent = path.parent().unwrap_or(Path::new(""));
             let beside = fs::read_dir(Path::new(".").join(parent)).into_iter().flatten().flatten();
             files.extend(beside.map(|entry| parent.join(entry.file_name())).filter(|other| {
-                let other = other.to_string_lossy();
-                are_siblings(&name, &other) && SIDECARS.contains(&&*split_name(&other).1)
+                let part = other.to_string_lossy();
+                SIDECARS.contains(&&*split_name(&part).1) && family(&part) == family(&name) && other.is_file()
             }));
         }
     }

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::{
     assemble::{assemble, merged_settings, refused},
     cad, csv, dxf,
     fault::{Fault, Tally},
     geojson, geopackage, guessed_encoding,
-    input::{self, Allowance, Input, SIDECARS, are_siblings, split_name},
+    input::{self, Allowance, Input, SIDECARS, family, split_name},
     mesh,
     record::Document,
     shapefile,
@@ -62,17 +64,21 @@ pub(super) fn read(inputs: Vec<Input>, overrides: &RawSettings) -> Layout {
 impl Reader {
     fn read_all(&mut self, inputs: Vec<Input>, may_unpack: bool) {
         let is = |input: &Input, extensions: &[&str]| extensions.contains(&&*split_name(&input.name).1);
-        let mains: Vec<_> =
-            inputs.iter().filter(|input| is(input, &["shp"])).map(|input| input.name.clone()).collect();
-        let (sidecars, inputs): (Vec<_>, Vec<_>) = inputs.into_iter().partition(|input| {
-            is(input, &SIDECARS)
-                && input.bytes.is_ok()
-                && mains.iter().any(|main| are_siblings(main, &input.name))
-        });
-        for Input { name, bytes } in inputs {
+        let mains = inputs.iter().filter(|input| is(input, &["shp"]));
+        let mut families: FxHashMap<_, _> = mains.map(|input| (family(&input.name), Vec::new())).collect();
+        let mut others = Vec::new();
+        for input in inputs {
+            let sidecars = families.get_mut(&family(&input.name));
+            sidecars
+                .filter(|_| is(&input, &SIDECARS) && input.bytes.is_ok())
+                .unwrap_or(&mut others)
+                .push(input);
+        }
+        for Input { name, bytes } in others {
+            let sidecars = families.get(&family(&name)).map_or(&[][..], Vec::as_slice);
             let source = self.sources.len();
             self.sources.push(Source { name: name.clone(), text: None, is_geojson: false });
-            let read = bytes.and_then(|bytes| self.read_one(source, bytes, &sidecars, may_unpack));
+            let read = bytes.and_then(|bytes| self.read_one(source, bytes, sidecars, may_unpack));
             self.keep(source, read);
         }
     }
@@ -100,8 +106,10 @@ impl Reader {
             Some(Binary::Stl) => Ok(vec![solid(mesh::read_binary_stl(&bytes, tally)?)]),
             Some(Binary::Shapefile) => {
                 let sidecar = |extension: &str| {
-                    let mut own = sidecars.iter().filter(|sidecar| are_siblings(&sidecar.name, &name));
-                    own.find(|sidecar| split_name(&sidecar.name).1 == extension)?.bytes.as_deref().ok()
+                    let fitting = sidecars.iter().filter(|sidecar| split_name(&sidecar.name).1 == extension);
+                    let differs_in_case =
+                        |sidecar: &&Input| split_name(&sidecar.name).0 != split_name(&name).0;
+                    fitting.min_by_key(differs_in_case)?.bytes.as_deref().ok()
                 };
                 Ok(vec![shapefile::read(&name, &bytes, sidecar, tally)?])
             }

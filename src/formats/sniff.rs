@@ -21,7 +21,8 @@ pub(super) enum Text {
     Stl,
 }
 
-const SUPPORTED: &str = "GeoJSON, DXF, GeoPackage, Shapefile, WKT, CSV, IMDF, OBJ or STL";
+const UNKNOWN: &str = "this is no format that weber reads. Export it as GeoJSON, DXF, GeoPackage, Shapefile, WKT, CSV, \
+                       IMDF, OBJ or STL.";
 
 /// `None` for what should be text.
 pub(super) fn binary(name: &str, bytes: &[u8]) -> Result<Option<Binary>, Fault> {
@@ -44,6 +45,7 @@ pub(super) fn binary(name: &str, bytes: &[u8]) -> Result<Option<Binary>, Fault> 
         }
         "rvt" | "ifc" | "dgn" | "skp" => "a building model cannot be read. Export the floor plan as DXF.",
         "xls" | "xlsx" | "ods" => "this is a spreadsheet. Save the table as CSV.",
+        "gpkg" | "shp" | "zip" if bytes.is_empty() => "the file is empty. Copy or export it again.",
         "gpkg" | "shp" | "zip" => "the file does not start as its format must. Copy or export it again.",
         "stl"
             if bytes.iter().take(512).any(|&byte| byte == 0)
@@ -63,11 +65,7 @@ pub(super) fn text(name: &str, text: &str) -> Result<Text, Fault> {
     let begins = |word: &str| start.get(..word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word));
     let is_section = |pair: &[&str]| pair[0] == "0" && pair[1].eq_ignore_ascii_case("SECTION");
     Ok(match split_name(name).1.as_str() {
-        _ if head(text.as_bytes()).contains(&0) => {
-            return Err(Fault::syntax(format!(
-                "this is no format that weber reads. Export it as {SUPPORTED}."
-            )));
-        }
+        _ if head(text.as_bytes()).contains(&0) => return Err(Fault::syntax(UNKNOWN)),
         _ if start.starts_with('<') => {
             return Err(Fault::syntax(
                 "XML, such as KML, GML, SVG or OSM, cannot be read. Export it as GeoJSON or DXF.",
@@ -88,11 +86,7 @@ pub(super) fn text(name: &str, text: &str) -> Result<Text, Fault> {
         _ if first_lines.iter().any(|line| line.contains([',', ';', '\t'])) && !begins("ISO-10303") => {
             Text::Csv
         }
-        _ => {
-            return Err(Fault::syntax(format!(
-                "this is no format that weber reads. Export it as {SUPPORTED}."
-            )));
-        }
+        _ => return Err(Fault::syntax(UNKNOWN)),
     })
 }
 

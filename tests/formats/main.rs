@@ -58,3 +58,11 @@ fn a_file_over_the_limit_is_refused_unread() {
     let (status, report, _) = weber(folder.path(), "check huge.geojson");
     assert_eq!((status, &report["diagnostics"][0]["code"]), (1, &json!("too-large")));
 }
+
+#[test]
+fn only_a_file_can_be_part_of_a_shapefile() {
+    let folder = folder_with(&[("a.shp", ""), ("a.dbf/notes", "")]);
+    let (status, report, _) = weber(folder.path(), "check a.shp");
+    assert_eq!((status, report["diagnostics"].as_array().unwrap().len()), (1, 1), "{report}");
+    assert!(report["diagnostics"][0]["message"].as_str().unwrap().starts_with("a.shp: the file is empty"));
+}

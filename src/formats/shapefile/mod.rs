@@ -52,7 +52,12 @@ pub(super) fn read<'a>(
     let mut reader = reader.map_err(|_| damaged(".shp or .shx"))?;
     let mismatch =
         || Fault::syntax("the .shp and .dbf files hold different numbers of features. Export them again.");
-    for shape in reader.iter_shapes() {
+    // The library's iterator stops at the end of the file, which is where an edited shape is put.
+    let shapes: Box<dyn Iterator<Item = _>> = match reader.shape_count() {
+        Ok(count) => Box::new((0..count).map_while(|index| reader.read_nth_shape(index))),
+        Err(_) => Box::new(reader.iter_shapes()),
+    };
+    for shape in shapes {
         let shape = shape.map_err(|_| damaged(".shp"))?;
         let row = table.as_mut().map(|table| table.next_row().ok_or_else(mismatch)).transpose()?;
         let (properties, is_deleted) = row.unwrap_or_default();

@@ -47,3 +47,33 @@ fn a_geopackage_runs_no_sql_of_its_own() {
     check("a.gpkg", geopackage(endless), "floor 6; floor 3.141; !skipped-geometry");
     check_refused("a.gpkg", &geopackage("")[..1100], "cut short");
 }
+
+#[test]
+fn a_shape_that_was_edited_in_place_is_found_by_the_index() {
+    let [mut shp, mut shx, dbf] = shapefile([0.0; 2]);
+    // Places and lengths are counted in pairs of bytes.
+    let end = |shp: &[u8]| (shp.len() as u32 / 2).to_be_bytes();
+    shx[100..104].copy_from_slice(&end(&shp));
+    shp.extend_from_within(100..2 * u32::from_be_bytes(*shx[108..].first_chunk().unwrap()) as usize);
+    let length = end(&shp);
+    shp[24..28].copy_from_slice(&length);
+    check("a.zip", zip(&[("a.shp", &shp), ("a.shx", &shx), ("a.dbf", &dbf), ("a.cpg", b"1252")]), SHAPES);
+}
+
+#[test]
+fn a_hole_may_touch_its_shell_and_hold_an_island() {
+    let path = |corners: &[(f64, f64)]| {
+        let corners: String = corners.iter().map(|(x, y)| format!(",10 {x},20 {y}")).collect();
+        format!(",92 2{corners}")
+    };
+    let paths = [
+        path(&[(3.0, 1.0), (6.0, 5.0), (3.0, 5.0)]),
+        path(&[(0.0, 0.0), (0.0, 9.0), (9.0, 9.0), (9.0, 3.0)]),
+        path(&[(3.5, 3.5), (4.5, 4.5), (3.5, 4.5)]),
+    ];
+    check(
+        "a.dxf",
+        dxf(6, "", &format!("0 HATCH,8 floor{}", paths.concat())),
+        "floor 61.5 0.5; !assumed-roles",
+    );
+}
