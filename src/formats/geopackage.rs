@@ -12,8 +12,10 @@ use super::{
 };
 use crate::{
     diagnostic::{Code, Diagnostic},
-    layout::{Properties, Stated, value::quoted},
+    layout::{Properties, Stated, has_meaning, value::quoted},
 };
+
+const NO_TABLES: &str = "this database has no GeoPackage feature tables. Export the layers as GeoPackage.";
 
 impl From<rusqlite::Error> for Fault {
     fn from(error: rusqlite::Error) -> Self {
@@ -37,9 +39,7 @@ pub(super) fn read(mut bytes: Vec<u8>, tally: &mut Tally) -> Result<Vec<Document
     if !is_plain_table(&database, "gpkg_geometry_columns")?
         || !is_plain_table(&database, "gpkg_spatial_ref_sys")?
     {
-        return Err(Fault::syntax(
-            "this database has no GeoPackage feature tables. Export the layers as GeoPackage.",
-        ));
+        return Err(Fault::syntax(NO_TABLES));
     }
     let mut query = database.prepare("SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns")?;
     let mut tables = query.query([])?;
@@ -60,7 +60,7 @@ pub(super) fn read(mut bytes: Vec<u8>, tally: &mut Tally) -> Result<Vec<Document
         }
         documents.push(Document { layer: Some(name), ..document });
     }
-    Ok(documents)
+    if documents.is_empty() { Err(Fault::syntax(NO_TABLES)) } else { Ok(documents) }
 }
 
 /// Views, virtual tables and generated columns run the file's own SQL, which need never end.
@@ -98,6 +98,24 @@ fn features(
     let mut stored = database.prepare("SELECT name, pk FROM pragma_table_xinfo(?1) WHERE hidden != 2")?;
     let columns: Vec<(String, bool)> =
         stored.query_map([table], |row| row.try_into())?.collect::<Result<_, _>>()?;
+    let mut skip = |message| document.diagnostics.push(Diagnostic::new(Code::SkippedGeometry, message));
+    let layer = quoted(table);
+    if !columns.iter().any(|(name, _)| name.eq_ignore_ascii_case(geometry)) {
+        let column = quoted(geometry);
+        skip(format!(
+            "The layer {layer} does not store its geometry column {column}, and is left out. Export it again."
+        ));
+        return Ok(());
+    }
+    let mut computed = database.prepare("SELECT name FROM pragma_table_xinfo(?1) WHERE hidden = 2")?;
+    for name in
+        computed.query_map([table], |row| row.get::<_, String>(0))?.flatten().filter(|name| has_meaning(name))
+    {
+        let column = quoted(&name);
+        skip(format!(
+            "The column {column} of the layer {layer} is computed, and is left out. Store its values."
+        ));
+    }
     let identifier = |name: &str| format!("\"{}\"", name.replace('"', "\"\""));
     let names: Vec<_> = columns.iter().map(|(name, _)| identifier(name)).collect();
     let mut query = database.prepare(&format!("SELECT {} FROM {}", names.join(", "), identifier(table)))?;
@@ -107,23 +125,26 @@ fn features(
         let (mut id, mut properties, mut shape) = (None, Properties::new(), ShapeBuilder::default());
         for (index, (name, is_key)) in columns.iter().enumerate() {
             let value = match row.get_ref(index)? {
-                ValueRef::Blob(blob) if name.eq_ignore_ascii_case(geometry) => {
-                    match well_known_part(blob) {
+                ValueRef::Null => continue,
+                stored if name.eq_ignore_ascii_case(geometry) => {
+                    match stored.as_blob().ok().and_then(well_known_part) {
                         Some(bytes) => wkb::read(bytes, &mut shape, tally)?,
                         None => shape.invalid("This feature's geometry is not in the GeoPackage format."),
                     }
                     continue;
                 }
-                ValueRef::Null | ValueRef::Blob(_) => continue,
+                ValueRef::Blob(_) => continue,
                 ValueRef::Integer(number) => Value::from(number),
                 ValueRef::Real(number) => Value::from(number),
                 ValueRef::Text(text) => Value::from(String::from_utf8_lossy(text)),
             };
             // The value may be the column's default, which is stored once too.
             tally.add_text(name.len() + value.as_str().map_or(0, str::len))?;
-            if *is_key && id.is_none() {
-                id = Some(value);
-            } else {
+            let is_id = *is_key && id.is_none();
+            if is_id {
+                id = Some(value.clone());
+            }
+            if !is_id || has_meaning(name) {
                 tally.add_values(1)?;
                 properties.insert(name.clone(), value);
             }

@@ -13,7 +13,7 @@ use std::{ops::Range, sync::Arc};
 pub(crate) use catalogue::{FORMAT_VERSION, SETTINGS, SettingInfo, ValueKind};
 pub(crate) use feature::{Feature, Properties, RoleSource};
 pub(crate) use resolve::{is_newer_format, parse_epsg};
-pub(crate) use role::{PROPERTIES, Role};
+pub(crate) use role::{PROPERTIES, Role, has_meaning};
 pub(crate) use settings::*;
 pub(crate) use shape::Shape;
 

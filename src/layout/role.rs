@@ -95,6 +95,11 @@ impl Role {
     }
 }
 
+/// Whether a property with this key, in any letter case, can change the plan or its report.
+pub(crate) fn has_meaning(key: &str) -> bool {
+    PROPERTIES.iter().map(|info| info.key).chain(["role"]).any(|known| known.eq_ignore_ascii_case(key.trim()))
+}
+
 /// A feature property that has a meaning here, other than `role`.
 #[derive(Debug)]
 pub(crate) struct PropertyInfo {

@@ -77,3 +77,15 @@ fn a_hole_may_touch_its_shell_and_hold_an_island() {
         "floor 61.5 0.5; !assumed-roles",
     );
 }
+
+#[test]
+fn an_odd_geopackage_table_is_never_misread_in_silence() {
+    let desks = |sql: &str, expected: &str| {
+        check("a.gpkg", geopackage(sql), &format!("floor 6; floor 3.141; {expected}"))
+    };
+    desks("ALTER TABLE desks RENAME geom TO shape", "!skipped-geometry");
+    desks("UPDATE desks SET geom = 'POINT (1 1)'", "!invalid-geometry");
+    desks("ALTER TABLE desks ADD level AS (2)", "demand 1,1 weight=2.5; !skipped-geometry");
+    desks("ALTER TABLE desks RENAME fid TO level", "demand 1,1 @5 weight=2.5");
+    check_refused("a.gpkg", geopackage("DELETE FROM gpkg_geometry_columns"), "no GeoPackage feature tables");
+}
