@@ -77,7 +77,7 @@ impl Settings {
             "limit" => self.limit = Some(number("a length above 0", &|x| x > 0.0 && bounded(x))?),
             "angle" if is("auto") => self.angle = None,
             "angle" => self.angle = Some(number("a number of degrees, or auto", &bounded)?),
-            "units" => self.units = Some(word("units", value, units)?),
+            "units" => self.units = Some(word("units", value, Units::parse)?),
             "crs" => {
                 let code = value::label(value).as_deref().and_then(parse_epsg);
                 self.crs = Some(code.ok_or_else(|| must_be(key, "a code such as EPSG:25833", value))?);
@@ -186,19 +186,6 @@ fn word<T>(key: &'static str, value: &Value, named: fn(&str) -> Option<T>) -> Ch
         let words = setting.flat_map(|setting| setting.words).map(|(word, _)| *word);
         suggesting(must_be(key, &alternatives(words.clone()), value), key, likely(text, words))
     })
-}
-
-fn units(word: &str) -> Option<Units> {
-    let word = word.trim().to_lowercase().replace("meter", "metre");
-    match word.as_str() {
-        "metre" | "metres" => Some(Units::Metres),
-        "centimetre" | "centimetres" => Some(Units::Centimetres),
-        "millimetre" | "millimetres" => Some(Units::Millimetres),
-        "foot" | "feet" => Some(Units::Feet),
-        "inch" | "inches" => Some(Units::Inches),
-        "deg" | "degree" => Some(Units::Degrees),
-        word => Units::named(word),
-    }
 }
 
 fn metric(value: &Value) -> Checked<Metric> {

@@ -127,6 +127,20 @@ impl Settings {
 }
 
 impl Units {
+    /// From its symbol or its name.
+    pub fn parse(word: &str) -> Option<Self> {
+        let word = word.trim().to_lowercase().replace("meter", "metre");
+        match word.as_str() {
+            "metre" | "metres" => Some(Self::Metres),
+            "centimetre" | "centimetres" => Some(Self::Centimetres),
+            "millimetre" | "millimetres" => Some(Self::Millimetres),
+            "foot" | "feet" => Some(Self::Feet),
+            "inch" | "inches" => Some(Self::Inches),
+            "deg" | "degree" => Some(Self::Degrees),
+            word => Self::named(word),
+        }
+    }
+
     /// The unit that is so many metres long. A survey foot counts as a foot.
     pub fn of_length(metres: f64) -> Option<Self> {
         const SAME_UNIT: f64 = 1e-4;

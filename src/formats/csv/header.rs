@@ -1,11 +1,15 @@
 //! Finds a table's separator and its header row.
 
+use std::ops::Range;
+
 use super::{Row, rows};
 use crate::{
     formats::fault::Fault,
-    layout::{PROPERTIES, Stated, Units, ValueKind, value::quoted},
+    layout::{PROPERTIES, Stated, Units, ValueKind, length_unit, value::quoted},
 };
 
+/// In the order in which they are tried.
+const SEPARATORS: [u8; 5] = *b",;\t| ";
 /// Titles and notes may take this many rows above the header.
 const TITLE_ROWS: usize = 50;
 /// The names of the two coordinates, and whether they are degrees. Earlier pairs win.
@@ -35,29 +39,32 @@ pub(super) struct Header {
     pub columns: Vec<Column>,
     /// The header's own cells, since a long table may repeat them.
     pub cells: csv::StringRecord,
-    /// Where the data starts in the text.
-    pub end: usize,
+    /// Where it is in the text. The data follows.
+    pub span: Range<usize>,
     pub stated: Option<Stated>,
 }
 
 pub(super) fn find(text: &str) -> Result<Header, Fault> {
-    const SEPARATORS: [u8; 5] = *b",;\t| ";
+    // A wrong separator may split a row badly, so its fault counts only if no other finds a header.
+    let mut first_fault = None;
     for separator in SEPARATORS {
-        for row in rows(text, 0, separator).take(TITLE_ROWS) {
-            if let Some(header) = header(row?, separator)? {
+        let rows = rows(text, 0, separator).take(TITLE_ROWS);
+        for row in rows.map_while(|row| row.map_err(|fault| _ = first_fault.get_or_insert(fault)).ok()) {
+            if let Some(header) = header(row, separator)? {
                 return Ok(header);
             }
         }
     }
     let (start, first) = crate::formats::text::lines(text).next().unwrap_or_default();
     let message = "No header row names the coordinates. Call the columns x and y, lon and lat, or wkt.";
-    Err(Fault::syntax(message).at(start..start + first.len()))
+    Err(first_fault.unwrap_or_else(|| Fault::syntax(message).at(start..start + first.len())))
 }
 
 fn header(row: Row, separator: u8) -> Result<Option<Header>, Fault> {
     let names: Vec<_> = row.cells.iter().map(name_and_unit).collect();
     let position = |known: &[&str]| names.iter().position(|(name, _)| known.contains(&name.as_str()));
-    let wkt = position(&WKT);
+    // One name is enough for this, and `Geometry (WKT);role` must not pass for one.
+    let wkt = position(&WKT).filter(|&index| !row.cells[index].contains([';', '\t', '|']));
     let axes = AXES.iter().find_map(|(x, y, degrees)| Some((position(x)?, position(y)?, *degrees)));
     let axes = axes.filter(|_| wkt.is_none());
     if wkt.is_none() && axes.is_none() {
@@ -83,17 +90,37 @@ fn header(row: Row, separator: u8) -> Result<Option<Header>, Fault> {
         }
         columns.push(column);
     }
-    let stated = axes.and_then(|(x, _, degrees)| match degrees {
-        true => Some(Stated::Epsg(4326)),
-        false => Units::named(&names[x].1)?.in_metres().map(Stated::Scale),
-    });
-    Ok(Some(Header { separator, columns, cells: row.cells, end: row.span.end, stated }))
+    let stated = match axes {
+        Some((.., true)) => Some(Stated::Epsg(4326)),
+        Some((x, y, false)) => match [x, y].map(|index| names[index].1) {
+            [Some(of_x), Some(of_y)] if of_x != of_y => {
+                let [x, y] = [x, y].map(|index| quoted(&row.cells[index]));
+                let message = format!("The columns {x} and {y} are in different units. Save both in one.");
+                return Err(Fault::syntax(message).at(row.span));
+            }
+            [of_x, of_y] => of_x.or(of_y).and_then(Units::in_metres).map(Stated::Scale),
+        },
+        None => None,
+    };
+    Ok(Some(Header { separator, columns, cells: row.cells, span: row.span, stated }))
+}
+
+impl Header {
+    /// The titles of the columns of lengths that name another unit than the one they are read in.
+    pub fn misleading_titles(&self) -> impl Iterator<Item = &str> {
+        let unit = if let Some(Stated::Scale(metres)) = self.stated { length_unit(metres) } else { 1.0 };
+        self.cells.iter().filter(move |title| {
+            let (name, units) = name_and_unit(title);
+            ["width", "length"].contains(&&*name) && units.is_some() && units != Units::of_length(unit)
+        })
+    }
 }
 
 /// `X_Coord (mm)` gives `xcoord` and `mm`.
-fn name_and_unit(cell: &str) -> (String, String) {
+fn name_and_unit(cell: &str) -> (String, Option<Units>) {
     let (name, unit) = cell.split_once(['(', '[']).unwrap_or((cell, ""));
-    let letters =
-        |text: &str| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
-    (letters(name), letters(unit))
+    let letters = |text: &str| {
+        text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>()
+    };
+    (letters(name), Units::parse(&letters(unit)))
 }

@@ -31,7 +31,7 @@ struct Row {
 pub(super) fn read(text: &str, source: usize, tally: &mut Tally) -> Result<Document, Fault> {
     let header = header::find(text)?;
     let data = || {
-        let all = rows(text, header.end, header.separator);
+        let all = rows(text, header.span.end, header.separator);
         all.filter(|row| !row.as_ref().is_ok_and(|row| row.cells == header.cells))
     };
     let mut marks = Marks::default();
@@ -64,7 +64,16 @@ pub(super) fn read(text: &str, source: usize, tally: &mut Tally) -> Result<Docum
     }
     if document.records.is_empty() {
         let remark = Diagnostic::new(Code::SkippedGeometry, "This table has a header but no rows.");
-        document.diagnostics.push(remark.caused_by(Cause::Text { source, span: header.end..header.end }));
+        document.diagnostics.push(remark.caused_by(Cause::Text { source, span: header.span.clone() }));
+    }
+    for title in header.misleading_titles() {
+        let message = format!(
+            "The unit of {} is not applied: lengths are in metres, or in feet if the coordinates are in feet or \
+             inches. Convert the column.",
+            quoted(title)
+        );
+        let remark = Diagnostic::new(Code::AssumedUnits, message).with_severity(Severity::Warning);
+        document.diagnostics.push(remark.caused_by(Cause::Text { source, span: header.span.clone() }));
     }
     Ok(document)
 }
@@ -102,7 +111,7 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Result<
             let raw = text.get(from..start + reader.position().byte() as usize)?;
             let line = raw.trim_matches(['\r', '\n']);
             let from = from + raw.len() - raw.trim_start_matches(['\r', '\n']).len();
-            if line.matches('"').count() % 2 == 1 && line.contains(['\r', '\n']) {
+            if line.contains(['\r', '\n']) && !closes_its_quotes(line, separator) {
                 let first_line = from..from + line.find(['\r', '\n'])?;
                 return Some(Err(Fault::syntax("A quote on this row is never closed.").at(first_line)));
             }
@@ -111,6 +120,15 @@ fn rows(text: &str, start: usize, separator: u8) -> impl Iterator<Item = Result<
             return Some(Ok(Row { cells, span: from..from + line.len() }));
         }
     })
+}
+
+/// A quote that is left open runs on to the end of the text, or to the quote that opens a later cell.
+fn closes_its_quotes(row: &str, separator: u8) -> bool {
+    let mut after_quotes = row.split('"').step_by(2).skip(1);
+    let ends_cell = |rest: &str| {
+        rest.bytes().find(|&byte| byte != b' ' || byte == separator).is_none_or(|byte| byte == separator)
+    };
+    row.matches('"').count().is_multiple_of(2) && after_quotes.all(ends_cell)
 }
 
 fn numeric_cells<'a>(header: &'a Header, row: &'a Row) -> impl Iterator<Item = &'a str> {
@@ -162,7 +180,18 @@ fn record(
             }
             (Column::Wkt, _) => {
                 has_wkt = true;
-                wkt::geometry(cell, &mut shape, &mut document.stated, tally)?;
+                let is_wkt = wkt::starts_geometry(cell);
+                let length =
+                    if is_wkt { wkt::geometry(cell, &mut shape, &mut document.stated, tally)? } else { 0 };
+                let rest = cell[length..].trim_matches([' ', ';', ',']);
+                if !is_wkt || !rest.is_empty() {
+                    let message = format!(
+                        "Expected only one geometry in WKT under {}, but found {}.",
+                        quoted(title),
+                        quoted(if is_wkt { rest } else { cell })
+                    );
+                    shape.report(Code::Syntax, message, None);
+                }
             }
             (Column::Number(key), Some(Ok(number))) => {
                 drop(properties.insert(key.clone(), json_number(number)))

@@ -54,3 +54,29 @@ fn a_doubtful_table_is_never_misread_in_silence() {
     check_refused("a.csv", "x,y,X\n1,2,3", "Two columns");
     check_refused("a.csv", "x,y,name\n1,2,\"open\n3,4,b\n", "never closed");
 }
+
+#[test]
+fn a_wrong_separator_does_not_spoil_the_search_for_the_header() {
+    check("a.csv", "Geometry (WKT);role\nPOINT (1 2);demand", "demand 1,2");
+    let line = format!("id;wkt\n1;\"LINESTRING ({}1 1)\"", "0 0,".repeat(20_000));
+    check("a.csv", line, "wall 0,0 1,1");
+}
+
+#[test]
+fn a_bad_cell_of_wkt_costs_its_row() {
+    check("a.csv", "wkt\nPOINT (1 2) POINT (3 4)\nTotal\nPOINT (5 6)", "facility 5,6; !syntax; !syntax");
+}
+
+#[test]
+fn two_open_quotes_do_not_swallow_the_rows_between_them() {
+    check_refused("a.csv", "x,y,name\n1,2,\"a\n3,4,b\n5,6,\"c\n", "never closed");
+    check("a.csv", "name,x,y\n\"a \"\"b\"\"\nc\",1,\"2\"\n", "facility 1,2");
+}
+
+#[test]
+fn no_unit_in_a_header_is_passed_over() {
+    assert_eq!(read("a.csv", "x (Feet),y\n1,2").stated, Some(Stated::Scale(0.3048)));
+    check_refused("a.csv", "x (mm),y (m)\n1,2", "different units");
+    check("a.csv", "x,y,role,width (mm)\n1,2,door,900", "door 1,2 width=900; !assumed-units");
+    check("a.csv", "x (in),y (in),role,width (ft)\n1,2,door,3", "door 1,2 width=3");
+}
