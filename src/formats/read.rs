@@ -26,10 +26,17 @@ struct Reader {
     sources: Vec<Source>,
     documents: Vec<Document>,
     faults: Vec<Diagnostic>,
-    /// DXF files wait for the other files' settings, which choose their layers. A binary one has its bytes here.
-    drawings: Vec<(usize, Vec<u8>)>,
+    drawings: Vec<WaitingDrawing>,
     tally: Tally,
     unpacked: Allowance,
+}
+
+/// A DXF file waits for the other files' settings, which choose its layers.
+struct WaitingDrawing {
+    source: usize,
+    /// Empty if the source has its text.
+    bytes: Vec<u8>,
+    guessed: Option<&'static str>,
 }
 
 pub(super) fn read(inputs: Vec<Input>, overrides: &RawSettings) -> Layout {
@@ -114,7 +121,7 @@ impl Reader {
                 Ok(vec![shapefile::read(&name, &bytes, sidecar, tally)?])
             }
             Some(Binary::Dxf) => {
-                self.drawings.push((source, bytes));
+                self.drawings.push(WaitingDrawing { source, bytes, guessed: None });
                 Ok(Vec::new())
             }
             Some(Binary::Zip) if may_unpack => {
@@ -141,7 +148,7 @@ impl Reader {
             Text::Obj => return Ok(vec![solid(mesh::read_obj(&text, tally)?)]),
             Text::Stl => return Ok(vec![solid(mesh::read_text_stl(&text, tally)?)]),
             Text::Dxf => {
-                self.drawings.push((source, Vec::new()));
+                self.drawings.push(WaitingDrawing { source, bytes: Vec::new(), guessed });
                 return Ok(Vec::new());
             }
         };
@@ -151,12 +158,15 @@ impl Reader {
 
     fn read_drawings(&mut self, overrides: &RawSettings) {
         let settings = Settings::resolve(&merged_settings(&self.documents), overrides).0;
-        for (source, bytes) in std::mem::take(&mut self.drawings) {
+        for WaitingDrawing { source, bytes, guessed } in std::mem::take(&mut self.drawings) {
             let Source { name, text, .. } = &self.sources[source];
             let entities =
                 text.as_deref().map_or_else(|| dxf::Entities::of_binary(&bytes), dxf::Entities::of_text);
-            let read = dxf::read(entities, name, &settings, &mut self.tally);
-            self.keep(source, read.map(|document| vec![document]));
+            let read = dxf::read(entities, name, &settings, &mut self.tally).map(|mut document| {
+                document.diagnostics.extend(guessed.map(|encoding| guessed_encoding(name, encoding)));
+                vec![document]
+            });
+            self.keep(source, read);
         }
         self.documents.sort_by_key(|document| document.source);
     }

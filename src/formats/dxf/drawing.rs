@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use geo::AffineTransform;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     figure::{Figure, is_annotation, own_plane},
@@ -25,6 +25,7 @@ pub(super) struct Drawing {
     pub layers: Vec<Layer>,
     pub blocks: Vec<Block>,
     pub model: Vec<Item>,
+    frozen_layers: FxHashSet<usize>,
     layer_indices: FxHashMap<String, usize>,
     block_indices: FxHashMap<String, usize>,
 }
@@ -95,7 +96,9 @@ impl Drawing {
                 ("LAYER", Some("TABLES")) => {
                     let layer = drawing.layer(name)?;
                     let is_off = groups.number(62).is_some_and(|colour| colour < 0.0);
-                    drawing.layers[layer].is_hidden = is_off || groups.flags(70) & 1 != 0;
+                    let is_frozen = groups.flags(70) & 1 != 0;
+                    drawing.layers[layer].is_hidden = is_off || is_frozen;
+                    drawing.frozen_layers.extend(is_frozen.then_some(layer));
                 }
                 ("BLOCK", Some("BLOCKS")) => {
                     let index = *block.insert(drawing.block(name));
@@ -120,6 +123,14 @@ impl Drawing {
             return Err(Fault::syntax("the DXF file is cut short, or holds no drawing. Export it again."));
         }
         Ok(drawing)
+    }
+
+    /// Freezing an insert's layer hides all that the block holds, on whichever layer.
+    pub fn drop_frozen_inserts(&mut self) {
+        let is_frozen = |item: &Item| item.layer != LAYER_ZERO && self.frozen_layers.contains(&item.layer);
+        for items in self.blocks.iter_mut().map(|block| &mut block.items).chain([&mut self.model]) {
+            items.retain(|item| !(matches!(item.content, Content::Insert(_)) && is_frozen(item)));
+        }
     }
 
     fn item(&mut self, entity: &Entity, vertices: Vec<(Point, f64)>) -> Result<Item, Fault> {

@@ -39,7 +39,10 @@ pub(super) fn read(
     settings: &Settings,
     tally: &mut Tally,
 ) -> Result<Document, Fault> {
-    let drawing = Drawing::read(entities)?;
+    let (mut drawing, rules) = (Drawing::read(entities)?, LayerRules::new(settings));
+    if rules.is_empty() {
+        drawing.drop_frozen_inserts();
+    }
     let missing = blocks::check(&drawing)?;
     let mut counts = vec![0; drawing.layers.len()];
     blocks::expand(&drawing, &mut |_, _, layer, _| {
@@ -48,9 +51,10 @@ pub(super) fn read(
     })?;
     let layers = drawing.layers.iter().zip(counts);
     let mut layers: Vec<_> = layers.map(|(layer, count)| Layer { count, ..layer.clone() }).collect();
-    match LayerRules::new(settings) {
-        rules if rules.is_empty() => apply_usual_names(&mut layers),
-        rules => rules.apply(name, &mut layers),
+    if rules.is_empty() {
+        apply_usual_names(&mut layers);
+    } else {
+        rules.apply(name, &mut layers);
     }
     for layer in layers.iter().filter(|layer| layer.role.is_some()) {
         tally.add_features(layer.count)?;

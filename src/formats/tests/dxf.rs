@@ -151,3 +151,19 @@ fn a_wide_gate_is_bridged_without_filling_a_narrower_notch() {
         );
     }
 }
+
+#[test]
+fn a_block_on_a_frozen_layer_is_read_only_when_layers_are_chosen() {
+    let block = format!("0 BLOCK,2 old,{}0 ENDBLK", box_of_lines("floor", [10.0, 0.0, 13.0, 3.0]));
+    let model = box_of_lines("floor", [0.0, 0.0, 4.0, 4.0]) + "0 INSERT,8 OLD,2 old";
+    let text =
+        "0\nSECTION\n2\nTABLES\n0\nLAYER\n2\nOLD\n70\n1\n0\nENDSEC\n".to_owned() + &dxf(6, &block, &model);
+    let floors = |settings| areas(&read_with(&[("a.dxf", text.as_bytes())], settings), Role::Floor).len();
+    assert_eq!([floors(Value::Null), floors(json!({"layer": "floor=floor"}))], [1, 2]);
+}
+
+#[test]
+fn a_guessed_code_page_is_reported() {
+    let text = dxf(6, "", &box_of_lines("Wände", [0.0, 0.0, 4.0, 4.0]));
+    assert_says(&read("a.dxf", encoding_rs::WINDOWS_1252.encode(&text).0), "read as windows-1252");
+}
