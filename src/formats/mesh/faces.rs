@@ -29,12 +29,13 @@ pub(super) fn add(corners: Vec<u32>, mesh: &mut Mesh) -> Result<(), Fault> {
             };
             if turn(ear) > 0.0 && !ring.iter().any(blocks) {
                 mesh.triangles.push(ear.map(|corner| corner.1));
-                ring.remove((index + 1) % ring.len());
-                misses = 0;
+                let tip = (index + 1) % ring.len();
+                ring.remove(tip);
+                // New ears arise only beside this one. Going on round a spiral instead would take cubic time.
+                (index, misses) = ((tip + ring.len() - 2) % ring.len(), 0);
             } else {
-                misses += 1;
+                (index, misses) = ((index + 1) % ring.len(), misses + 1);
             }
-            index = (index + 1) % ring.len();
         }
     }
     // What is left is convex, or has no area, or crosses itself.

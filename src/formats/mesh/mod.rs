@@ -20,13 +20,14 @@ const STL_FACET: usize = 50;
 pub(super) fn read_obj(text: &str, tally: &mut Tally) -> Result<Mesh, Fault> {
     let (mut mesh, mut lines) = (Mesh::default(), lines(text));
     while let Some((start, first)) = lines.next() {
-        let mut line = std::borrow::Cow::Borrowed(first);
+        // A comment may end in a Windows path's backslash, which continues nothing.
+        let mut line = std::borrow::Cow::Borrowed(uncommented(first));
         while line.ends_with('\\') {
             let joined = line.to_mut();
             joined.pop();
-            joined.extend([" ", lines.next().map_or("", |next| next.1)]);
+            joined.extend([" ", lines.next().map_or("", |next| uncommented(next.1))]);
         }
-        let mut words = line.split('#').next().unwrap_or_default().split_whitespace();
+        let mut words = line.split_whitespace();
         let read = match words.next() {
             Some("v" | "V") => {
                 tally.add_vertices(1)?;
@@ -42,6 +43,10 @@ pub(super) fn read_obj(text: &str, tally: &mut Tally) -> Result<Mesh, Fault> {
         read.and_then(|()| within_limit(&mesh)).map_err(|fault| fault.at(start..start + first.len()))?;
     }
     has_faces(mesh)
+}
+
+fn uncommented(line: &str) -> &str {
+    line.split('#').next().unwrap_or_default()
 }
 
 pub(super) fn read_text_stl(text: &str, tally: &mut Tally) -> Result<Mesh, Fault> {

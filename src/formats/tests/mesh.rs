@@ -18,6 +18,7 @@ fn measures(layout: &Layout) -> (usize, usize, f64, f64) {
 #[test]
 fn obj_faces_in_every_spelling() {
     assert_eq!(measures(&read("a.obj", CUBE_OBJ)), (8, 12, 6.0, 12.0));
+    assert_eq!(measures(&read("a.obj", CUBE_OBJ.replace("cube", "C:\\cube\\"))), (8, 12, 6.0, 12.0));
     check_refused("a.obj", "v 0 0 0\nf 1 2 3", "the vertex \"2\"");
     check_refused("a.obj", "v 0 0 0", "no faces");
 }
