@@ -13,7 +13,9 @@ use fastrand::Rng;
 use super::{samples::*, *};
 use crate::{
     formats::{TextReader, spans, to_geojson},
+    layout::Stated,
     limits::MAX_COORDINATE,
+    solid::Solid,
 };
 
 const QUICK_CASES: u64 = 400;
@@ -52,7 +54,7 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     let start = random.usize(..=bytes.len());
     let end = (start + random.usize(..40)).min(bytes.len());
     let in_number = |byte: &u8| b"0123456789.".contains(byte);
-    let (range, new): (_, Vec<u8>) = match random.u8(..12) {
+    let (range, new): (_, Vec<u8>) = match random.u8(..14) {
         0 => (start..end, Vec::new()),
         1 if random.u8(..4) == 0 => (start..bytes.len(), Vec::new()),
         2 => (start..start, TOKENS[random.usize(..TOKENS.len())].into()),
@@ -61,6 +63,19 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
             (at..at, bytes[start..end].to_vec())
         }
         4 | 5 => (start..end.min(start + 1), vec![[0, 0x7f, 0x80, 0xff, random.u8(..)][random.usize(..5)]]),
+        // A binary file keeps its offsets.
+        6 | 7 => {
+            let count = [0, 1, 9, 1 << 20, i32::MAX, i32::MIN, -1][random.usize(..7)];
+            let number: f64 = NUMBERS[random.usize(..NUMBERS.len())].parse().unwrap();
+            let words = [
+                &count.to_le_bytes()[..],
+                &count.to_be_bytes(),
+                &number.to_le_bytes(),
+                &number.to_be_bytes(),
+            ];
+            let word = words[random.usize(..words.len())].to_vec();
+            (start..bytes.len().min(start + word.len()), word)
+        }
         // A changed number keeps the syntax, and so reaches the geometry.
         _ => {
             let start = start + bytes[start..].iter().take_while(|byte| !in_number(byte)).count();
@@ -96,8 +111,18 @@ fn audit(layout: &Layout) {
     {
         assert!(layout.sources[source].text.as_ref().unwrap().get(span).is_some());
     }
+    let (settings, none) = (Settings::resolve(&layout.settings, &RawSettings::new()).0, RawSettings::new());
+    assert_eq!(Settings::resolve(&settings.to_json(), &none), (settings, Vec::new()));
+    // The plan has the parser that reads a definition in full.
+    if let Some(Stated::Wkt(_)) = layout.stated {
+        let hall =
+            Layout { stated: layout.stated.clone(), ..read("a.wkt", "POLYGON ((0 0, 9 0, 0 9, 0 0))") };
+        Planner::default().plan(&hall, &Settings::default());
+    }
     if let Some(mesh) = &layout.solid {
         assert!(mesh.triangles.as_flattened().iter().all(|&corner| (corner as usize) < mesh.vertices.len()));
+        let solid = Solid::new(mesh, &Settings::default(), &mut Vec::new());
+        assert!(solid.is_none_or(|solid| solid.median().best.mean.is_finite()));
     }
     let (text, count) = to_geojson(layout, RawSettings::new());
     assert!(read("copy.geojson", text).features.len() >= count);
@@ -130,7 +155,16 @@ fn fuzz(samples: &[&[(&str, &[u8])]], further: impl Fn(&[u8], &[u8])) {
 #[test]
 fn geojson_reads_the_same_after_an_edit_as_afresh() {
     let (osm, imdf) = (osm(), collection(imdf().concat()));
-    let files = [include_str!("../../../examples/storeys.geojson"), &osm, &imdf]
+    let every_setting = json!({
+        "type": "Point", "coordinates": [1, 2], "crs": {"type": "name", "properties": {"name": UTM_PRJ}},
+        "weber": {
+            "version": 1, "k": "auto", "metric": "axes:3", "paths": "mixed", "objective": "coverage", "limit": "25,5",
+            "angle": -30, "units": "feet", "crs": "EPSG:2263", "level": -1, "layer": ["A-*=wall", "?=site"],
+            "clearance": 0.25, "sites": "walls", "tolerance": 0.01, "prove": "1", "budget": 2, "seed": 7,
+        },
+    })
+    .to_string();
+    let files = [include_str!("../../../examples/storeys.geojson"), &osm, &imdf, &every_setting]
         .map(|text| [("a.geojson", text.as_bytes())]);
     fuzz(&files.each_ref().map(|files| &files[..]), |before, after| {
         let [before, after] = [before, after].map(String::from_utf8_lossy);
@@ -168,20 +202,48 @@ fn csv_and_wkt() {
         "Desks\r\nX;Y;Role;Weight;Name\r\n1,5;6,0;demand;1.200,5;\"a;\r\nb\"\r\n\r\n9,5;7;demand;1;é\r\n";
     let shapes = "SRID=3857;GEOMETRYCOLLECTION (POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 2 1, 1 2)), POINT Z (1 2 3))\nLINESTRING (0 0, 1 1)";
     let cells = b"wkt,role\n\"POLYGON ((0 0, 9 0, 0 9, 0 0))\",room\n";
-    fuzz(&[&[("a.csv", table.as_bytes())], &[("a.wkt", shapes.as_bytes())], &[("a.csv", cells)]], |_, _| {});
+    let in_two_units: [(&str, &[u8]); 2] =
+        [("a.csv", b"x (m),y (m)\n1,2"), ("b.csv", b"x (in) y (in) role width\n1 2 door 3.5")];
+    fuzz(
+        &[
+            &[("a.csv", table.as_bytes())],
+            &[("a.wkt", shapes.as_bytes())],
+            &[("a.csv", cells)],
+            &in_two_units,
+        ],
+        |_, _| {},
+    );
 }
 
 #[test]
 fn shapefile_geopackage_and_zip() {
     let [shp, shx, dbf] = shapefile([500_000.0, 0.0]);
-    let parts: [(&str, &[u8]); 5] = [
-        ("a.shp", &shp),
-        ("a.shx", &shx),
-        ("a.dbf", &dbf),
-        ("a.prj", UTM_PRJ.as_bytes()),
-        ("b.csv", b"lon,lat\n15,0"),
+    let (index, table) = (("a.shx", &shx[..]), ("a.dbf", &dbf[..]));
+    let (shapes, system) = (("a.shp", &shp[..]), ("a.prj", UTM_PRJ.as_bytes()));
+    let parts = [shapes, index, table, system, ("a.cpg", b"ANSI 1252")];
+    let arcs = [wkb(8, &[3], &[0.0, 0.0, 1.0, 1.0, 2.0, 0.0]), wkb(2, &[2], &[2.0, 0.0, 0.0, 0.0])].concat();
+    let triangle = wkb(3, &[1, 4], &[0.0, 0.0, 4.0, 0.0, 0.0, 3.0, 0.0, 0.0]);
+    let curved = [wkb(10, &[1], &[]), wkb(9, &[2], &[]), arcs].concat();
+    let geometry = [wkb(7, &[3], &[]), wkb(3001, &[], &[1.0; 4]), triangle, curved].concat();
+    let samples: [&[_]; 7] = [
+        &parts,
+        &[shapes],
+        &[shapes, system, ("b.wkt", b"SRID=25833;POINT (500000 0)")],
+        &[shapes, index, table, system, ("b.csv", b"lon,lat\n15,0")],
+        &[("a.zip", &zip(&parts))],
+        &[("a.gpkg", &geopackage(""))],
+        &[("a.wkb", &geometry)],
     ];
-    fuzz(&[&parts, &parts[..1], &[("a.zip", &zip(&parts[..4]))], &[("a.gpkg", &geopackage(""))]], |_, _| {});
+    // Damage to the database seldom reaches a geometry, so one is damaged first and stored then.
+    fuzz(&samples, |before, after| {
+        if before == geometry {
+            let digits: String = after.iter().map(|byte| format!("{byte:02x}")).collect();
+            audit(&read(
+                "a.gpkg",
+                geopackage(&format!("UPDATE desks SET geom = X'4750000100000000{digits}'")),
+            ));
+        }
+    });
 }
 
 #[test]
