@@ -8,6 +8,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use doors::Symbols;
 use geo::{LineString, Polygon};
+use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use super::{
@@ -237,7 +238,7 @@ impl Drawing {
 
     fn lines(&self, roles: &[Role]) -> Lines {
         let parts = self.parts.iter().filter(|part| part.role.is_some_and(|role| roles.contains(&role)));
-        Lines::new(parts.flat_map(|part| self.chains(part)).collect())
+        Lines::new(distinct(parts.flat_map(|part| self.chains(part))))
     }
 
     /// Adds a feature for each polygon, on the layer of the part `like`.
@@ -297,6 +298,13 @@ impl Part {
         let Shape { lines, polygons, .. } = Arc::make_mut(&mut self.feature.shape);
         polygons.extend(lines.extract_if(.., |line| which(line)).map(|ring| Polygon::new(ring, Vec::new())));
     }
+}
+
+/// Copies that were pasted over each other would each be compared with all the others.
+fn distinct(chains: impl Iterator<Item = Vec<Point>>) -> Vec<Vec<Point>> {
+    let mut seen = FxHashSet::default();
+    let bits = |chain: &[Point]| chain.iter().map(|at| [at.x, at.y].map(f64::to_bits)).collect::<Vec<_>>();
+    chains.filter(|chain| seen.insert(bits(chain))).collect()
 }
 
 fn closed(mut ring: Ring) -> Vec<Point> {

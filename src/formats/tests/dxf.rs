@@ -167,3 +167,12 @@ fn a_guessed_code_page_is_reported() {
     let text = dxf(6, "", &box_of_lines("Wände", [0.0, 0.0, 4.0, 4.0]));
     assert_says(&read("a.dxf", encoding_rs::WINDOWS_1252.encode(&text).0), "read as windows-1252");
 }
+
+#[test]
+fn lines_that_are_drawn_over_each_other_count_once() {
+    let (walls, door) =
+        (box_of_lines("WALL", [0.0, 0.0, 9.0, 9.0]), lines("DOOR", &[(4.0, 4.0), (5.0, 4.0)]));
+    let layout = read("a.dxf", dxf(6, "", &(walls + &door).repeat(3)));
+    assert_eq!(areas(&layout, Role::Floor), [81.0]);
+    assert!(summary(&layout).contains("door 4,4 5,4"));
+}
