@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     diagnostic::{Cause, Code, Diagnostic, Fix},
-    limits::{MAX_AXES, MAX_BUDGET, MAX_COORDINATE, MAX_FACILITIES},
+    limits::{MAX_AXES, MAX_BUDGET, MAX_COORDINATE, MAX_FACILITIES, MAX_LIKE_DIAGNOSTICS},
     metric::Metric,
 };
 
@@ -29,6 +29,10 @@ impl Settings {
             if let Err(fault) = settings.set(name, value) {
                 diagnostics.push(fault.caused_by(Cause::Setting((*key).clone())));
             }
+        }
+        if diagnostics.len() > MAX_LIKE_DIAGNOSTICS {
+            let more = diagnostics.drain(MAX_LIKE_DIAGNOSTICS..).count();
+            diagnostics[MAX_LIKE_DIAGNOSTICS - 1].message += &value::not_listed(more);
         }
         if settings.limit.is_none() {
             let limit_was_tried = given.iter().any(|(name, ..)| name == "limit") && !diagnostics.is_empty();
@@ -73,7 +77,7 @@ impl Settings {
             "limit" => self.limit = Some(number("a length above 0", &|x| x > 0.0 && bounded(x))?),
             "angle" if is("auto") => self.angle = None,
             "angle" => self.angle = Some(number("a number of degrees, or auto", &bounded)?),
-            "units" => self.units = Some(word("units", value, units)?),
+            "units" => self.units = Some(word("units", value, Units::parse)?),
             "crs" => {
                 let code = value::label(value).as_deref().and_then(parse_epsg);
                 self.crs = Some(code.ok_or_else(|| must_be(key, "a code such as EPSG:25833", value))?);
@@ -184,19 +188,6 @@ fn word<T>(key: &'static str, value: &Value, named: fn(&str) -> Option<T>) -> Ch
     })
 }
 
-fn units(word: &str) -> Option<Units> {
-    let word = word.trim().to_lowercase().replace("meter", "metre");
-    match word.as_str() {
-        "metre" | "metres" => Some(Units::Metres),
-        "centimetre" | "centimetres" => Some(Units::Centimetres),
-        "millimetre" | "millimetres" => Some(Units::Millimetres),
-        "foot" | "feet" => Some(Units::Feet),
-        "inch" | "inches" => Some(Units::Inches),
-        "deg" | "degree" => Some(Units::Degrees),
-        word => Units::named(word),
-    }
-}
-
 fn metric(value: &Value) -> Checked<Metric> {
     let text = value.as_str().unwrap_or_default().trim().to_lowercase();
     if let Some(count) = text.strip_prefix("axes:") {
@@ -266,6 +257,12 @@ mod tests {
         let (settings, diagnostics) =
             resolve(json!({"K": "many", "seed": 4}), json!({"k": "3", "seed": null}));
         assert_eq!((settings.k, settings.seed, diagnostics), (Some(Count::Exactly(3)), 4, vec![]));
+    }
+
+    #[test]
+    fn a_flood_of_unknown_settings_is_counted() {
+        let diagnostics = resolve((0..130).map(|key| (key.to_string(), 1)).collect(), json!({})).1;
+        assert!(diagnostics.len() == 100 && diagnostics[99].message.contains("30 more"));
     }
 
     #[test]

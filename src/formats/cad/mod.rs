@@ -8,6 +8,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use doors::Symbols;
 use geo::{LineString, Polygon};
+use rustc_hash::FxHashSet;
 use serde_json::Value;
 
 use super::{
@@ -19,7 +20,7 @@ use crate::{
     diagnostic::{Code, Diagnostic},
     geometry::{Bounds, Point, Region, Ring},
     layout::{
-        Feature, Role, Shape, Units,
+        Feature, Role, Shape, length_unit,
         value::{self, counted, quoted},
     },
     limits::MAX_TRACED_EDGES,
@@ -64,16 +65,11 @@ pub(super) fn interpret(documents: &mut [Document], metres: f64, has_other_floor
     }
     let Some(first) = parts.first().map(|part| part.document) else { return };
     let origin = parts.iter().find_map(|part| part.feature.shape.coords().next()).unwrap_or_default();
-    let unit = match Units::of_length(metres) {
-        Some(Units::Feet) => metres,
-        Some(Units::Inches) => 12.0 * metres,
-        _ => 1.0,
-    };
     let size =
         Bounds::of(parts.iter().flat_map(|part| part.feature.shape.coords()).map(super::curve::point)).size();
     let size = size.x.max(size.y) * metres;
     let zoom = if (areas::HAIR..LEAST_SIZE).contains(&size) { HOUSE_SIZE / size } else { 1.0 };
-    let (metres, unit) = (metres * zoom, unit * zoom);
+    let (metres, unit) = (metres * zoom, length_unit(metres) * zoom);
     let mut drawing = Drawing { sheet: Sheet { origin, metres }, unit, parts, remarks: Vec::new() };
     drawing.close_areas();
     drawing.build(has_other_floor);
@@ -242,7 +238,7 @@ impl Drawing {
 
     fn lines(&self, roles: &[Role]) -> Lines {
         let parts = self.parts.iter().filter(|part| part.role.is_some_and(|role| roles.contains(&role)));
-        Lines::new(parts.flat_map(|part| self.chains(part)).collect())
+        Lines::new(distinct(parts.flat_map(|part| self.chains(part))))
     }
 
     /// Adds a feature for each polygon, on the layer of the part `like`.
@@ -302,6 +298,13 @@ impl Part {
         let Shape { lines, polygons, .. } = Arc::make_mut(&mut self.feature.shape);
         polygons.extend(lines.extract_if(.., |line| which(line)).map(|ring| Polygon::new(ring, Vec::new())));
     }
+}
+
+/// Copies that were pasted over each other would each be compared with all the others.
+fn distinct(chains: impl Iterator<Item = Vec<Point>>) -> Vec<Vec<Point>> {
+    let mut seen = FxHashSet::default();
+    let bits = |chain: &[Point]| chain.iter().map(|at| [at.x, at.y].map(f64::to_bits)).collect::<Vec<_>>();
+    chains.filter(|chain| seen.insert(bits(chain))).collect()
 }
 
 fn closed(mut ring: Ring) -> Vec<Point> {
