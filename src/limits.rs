@@ -5,6 +5,8 @@ pub(crate) const MAX_INPUT_BYTES: usize = 300 << 20;
 /// Brackets in JSON and WKT, and blocks in a DXF drawing. The readers recurse this deep.
 pub(crate) const MAX_NESTING: usize = 64;
 pub(crate) const MAX_VERTICES: usize = 4_000_000;
+/// Between edges, both faces of a wall included. An overlay makes a vertex of each.
+pub(crate) const MAX_CROSSINGS: usize = MAX_VERTICES;
 pub(crate) const MAX_FEATURES: usize = 1_000_000;
 /// Property values in all features together. One costs some fifty times its shortest spelling.
 pub(crate) const MAX_PROPERTY_VALUES: usize = 4_000_000;
@@ -17,7 +19,7 @@ pub(crate) const MAX_FACILITIES: usize = 10_000;
 pub(crate) const MAX_AXES: u8 = 64;
 /// A year, in seconds.
 pub(crate) const MAX_BUDGET: f64 = 365.0 * 86_400.0;
-/// Diagnostics of one kind from reading. The rest are counted in one more.
+/// Diagnostics of one kind. The rest are counted in one more.
 pub(crate) const MAX_LIKE_DIAGNOSTICS: usize = 100;
 pub(crate) const MAX_ARCHIVE_ENTRIES: usize = 100_000;
 /// As many as a spreadsheet has.

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     diagnostic::{Cause, Diagnostic},
     geometry::Point,
-    layout::{Layout, Paths, Role, Settings, SiteRule},
+    layout::{Layout, Paths, Role, Settings, SiteRule, value},
     limits::MAX_LIKE_DIAGNOSTICS,
 };
 
@@ -214,7 +214,7 @@ fn without_floods(all: Vec<Diagnostic>) -> Vec<Diagnostic> {
         }
     }
     for (count, last) in tallies.into_values().filter(|tally| tally.0 > MAX_LIKE_DIAGNOSTICS) {
-        kept[last].message += &format!(" More of this kind, not listed: {}.", count - MAX_LIKE_DIAGNOSTICS);
+        kept[last].message += &value::not_listed(count - MAX_LIKE_DIAGNOSTICS);
     }
     kept
 }

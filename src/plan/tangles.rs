@@ -11,11 +11,9 @@ use crate::{
     diagnostic::{Cause, Code, Diagnostic},
     geometry::{Region, Ring, band, crossings},
     layout::Role,
-    limits::MAX_VERTICES,
+    limits::MAX_CROSSINGS,
 };
 
-/// An overlay makes a vertex of each crossing.
-const MAX_CROSSINGS: usize = MAX_VERTICES;
 /// A wall has up to three edges on each side of a corner, and a room its outline as well.
 const EDGES_OF_A_WALL_CORNER: usize = 7;
 

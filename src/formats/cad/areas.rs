@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use crate::{
     formats::sheet::{Lines, PARALLEL, length, middle},
-    geometry::{Bounds, EdgeIndex, Point, Polygon, Region, Side, band, direction, ring_area},
+    geometry::{
+        Bounds, EdgeIndex, Point, Polygon, Region, Ring, Side, band, crossings, direction, ring_area,
+    },
+    limits::{MAX_CROSSINGS, MAX_TRACED_EDGES},
 };
 
 /// Lines that end within twice this of each other meet.
@@ -20,6 +23,11 @@ const WORTH_BRIDGING: f64 = 0.03;
 
 /// Wall lines that close off less than this many square metres are a post or a pier.
 const LEAST_ROOM: f64 = 0.1;
+
+/// Whether the lines are few enough, and cross seldom enough, to work areas out from them.
+pub(super) fn can_trace(lines: &Lines) -> bool {
+    lines.edges.len() <= MAX_TRACED_EDGES && crossings(bands(lines, HAIR), MAX_CROSSINGS).is_ok()
+}
 
 /// Every area that the lines close off.
 pub(super) fn faces(lines: &Lines) -> Region {
@@ -109,8 +117,11 @@ fn bridge(walls: &Lines, edge @ [from, end]: [Point; 2]) -> Option<Vec<Point>> {
 }
 
 fn around(lines: &Lines, reach: f64) -> Region {
-    let bands: Vec<_> = lines.chains.iter().flat_map(|chain| band(chain, reach, [reach; 2])).collect();
-    Region::union_of(&bands)
+    Region::union_of(&bands(lines, reach))
+}
+
+fn bands(lines: &Lines, reach: f64) -> Vec<Ring> {
+    lines.chains.iter().flat_map(|chain| band(chain, reach, [reach; 2])).collect()
 }
 
 fn filled(region: Region) -> Region {

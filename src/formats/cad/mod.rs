@@ -23,7 +23,7 @@ use crate::{
         Feature, Role, Shape, length_unit,
         value::{self, counted, quoted},
     },
-    limits::MAX_TRACED_EDGES,
+    limits::{MAX_CROSSINGS, MAX_TRACED_EDGES},
 };
 
 /// The width in metres of a line that is one face of a wall.
@@ -119,7 +119,7 @@ impl Drawing {
         let loose: Vec<_> =
             members.iter().copied().filter(|&i| !self.parts[i].feature.shape.lines.is_empty()).collect();
         let lines = Lines::new(loose.iter().flat_map(|&index| self.chains(&self.parts[index])).collect());
-        if lines.edges.is_empty() || lines.edges.len() > MAX_TRACED_EDGES {
+        if lines.edges.is_empty() || !areas::can_trace(&lines) {
             return;
         }
         let faces = areas::faces(&lines);
@@ -147,10 +147,10 @@ impl Drawing {
                 matches!(part.role, Some(Role::Floor | Role::Room)) && !part.feature.shape.is_empty()
             });
         let first_wall = self.parts.iter().position(|part| part.role == Some(Role::Wall));
-        if walls.edges.len() > MAX_TRACED_EDGES {
+        if !areas::can_trace(&walls) {
             let message = format!(
-                "The walls have more than {MAX_TRACED_EDGES} edges, so they and their doors are taken as drawn, \
-                 and no floor is worked out from them. Choose fewer layers."
+                "The walls have more than {MAX_TRACED_EDGES} edges or {MAX_CROSSINGS} crossings, so they and their \
+                 doors are taken as drawn, and no floor is worked out from them. Choose fewer layers."
             );
             return self.remarks.push(Diagnostic::new(Code::SkippedGeometry, message));
         }

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     diagnostic::{Cause, Code, Diagnostic, Fix, Severity},
     geometry::{Bounds, Point},
-    layout::{Stated, Units, value::alternatives},
+    layout::{Stated, Units, length_unit, value::alternatives},
 };
 
 /// Survey feet differ from others by less than this share.
@@ -49,15 +49,9 @@ pub(crate) struct Scale {
 impl Scale {
     /// For coordinates of so many metres each.
     pub fn of_length(metres: f64) -> Self {
-        let units = Units::ALL
-            .iter()
-            .copied()
-            .find(|units| units.in_metres().is_some_and(|known| (known / metres - 1.0).abs() < SAME_UNIT));
-        let (per_coordinate, unit_in_metres) = match units {
-            Some(Units::Feet) => (1.0, metres),
-            Some(Units::Inches) => (1.0 / 12.0, 12.0 * metres),
-            _ => (metres, 1.0),
-        };
+        let (units, unit_in_metres) = (Units::of_length(metres), length_unit(metres));
+        // Dividing would round a twelfth differently for each kind of inch.
+        let per_coordinate = if units == Some(Units::Inches) { 1.0 / 12.0 } else { metres / unit_in_metres };
         Self { per_coordinate, unit_in_metres, units }
     }
 

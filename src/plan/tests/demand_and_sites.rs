@@ -86,7 +86,7 @@ fn a_flood_of_like_warnings_is_counted() {
     let strays = vec![feature(Demand, "POINT(30 5)"); crate::limits::MAX_LIKE_DIAGNOSTICS + 7];
     let outcome = run(&[&[hall()], &strays[..]].concat());
     assert_eq!(outcome.diagnostics.len(), crate::limits::MAX_LIKE_DIAGNOSTICS);
-    assert!(outcome.diagnostics.last().unwrap().message.ends_with("not listed: 7."));
+    assert!(outcome.diagnostics.last().unwrap().message.ends_with("Not listed: 7 more of this kind."));
 }
 
 #[test]
