@@ -127,14 +127,15 @@ impl<'a> World<'a> {
     /// A place on the floor. Many are on corners, edges and a coarse grid, where ties abound.
     pub fn random_place(&self, random: &mut Rng) -> Option<Place> {
         let storey = random.usize(..self.walkable.len());
-        let region = &self.walkable[storey];
-        (0..20).find_map(|_| {
-            let at = Point::from(random_point(region, random)?);
-            // Rounding can move the tip where two edges cross by far more than the slack.
-            let is_steady =
-                self.scene.has_corner(at) || !region.is_in_hairline(self.scene.pose.slack(), at.near);
-            self.sole_place(storey, at).filter(|_| is_steady)
-        })
+        let any = || random_point(&self.walkable[storey], random).map(Point::from);
+        let points = std::iter::repeat_with(any).take(20).flatten();
+        points.filter(|at| self.is_steady(storey, at.near)).find_map(|at| self.sole_place(storey, at))
+    }
+
+    /// False in the tip where two edges cross at a fine angle, which rounding moves by far more than the slack.
+    pub fn is_steady(&self, storey: usize, at: Vector) -> bool {
+        self.scene.has_corner(at.rounded().into())
+            || !self.walkable[storey].is_in_hairline(self.scene.pose.slack(), at)
     }
 }
 

@@ -15,8 +15,8 @@ use crate::{
 const CRACK_WIDTH: f64 = 1e-4;
 /// In metres, and in units for a small plan: a separate part this small is dropped.
 const CRUMB: [f64; 2] = [4e-4, 1.3e-3];
-/// In units: corners within 64 steps of 2⁻⁴⁴ of a plan's size are taken to meet, as documented.
-const WELD: f64 = 64.0 * 16.0 / (1u64 << 44) as f64;
+/// The sine of an angle so fine that one step of the product's grid moves its tip by ten times the slack.
+const UNSTEADY: f64 = 1e-4;
 /// Two sums for the same area differ by less.
 const ROUNDING_OF_AREA: f64 = 1e-12;
 /// Points of the drawn and of the repaired floor that are looked up in the other.
@@ -83,11 +83,9 @@ pub fn is_above_rounding(world: &World) -> bool {
     world.walkable.iter().all(|region| region.finest_detail() > world.scene.pose.slack())
 }
 
-/// Whether two edges cross at so fine an angle that a weld could move the notch between them by more
-/// than the slack. Paths bend there, so they are judged on the floor with the product's own notch.
+/// Whether a hairline cuts into the floor. Paths go round its tip, which is wherever rounding puts it.
 pub fn has_unsteady_notch(world: &World) -> bool {
-    let shift = |region: &Region| WELD / region.sharpest_notch(|tip| !world.scene.has_corner(tip));
-    world.walkable.iter().any(|region| shift(region) > world.scene.pose.slack())
+    world.walkable.iter().any(|region| region.sharpest_notch() < UNSTEADY)
 }
 
 /// False if the product may rightly have changed the floor. Jitter makes cracks, whose repair undoes it.
@@ -151,8 +149,9 @@ fn on_lattice(scene: &Scene, coordinates: &Value) -> Checked<Option<Vec<Polygon>
     let polygon = |rings: &Value| list(rings).iter().map(ring).collect::<Checked<Vec<_>>>();
     let polygons: Vec<Vec<Vec<Vector>>> = list(coordinates).iter().map(polygon).collect::<Checked<_>>()?;
     let corners: Vec<Vector> = polygons.iter().flatten().flatten().copied().collect();
+    let (touch, slack) = (scene.pose.slack() / 256.0, scene.pose.slack());
     let with_touches = |[a, b]: [Vector; 2]| {
-        let touches = |p: &Vector| *p != b && p.distance_to([a, b]) <= scene.pose.slack() / 32.0;
+        let touches = |p: &Vector| *p != b && p.distance_to([a, b]) <= touch;
         let mut stops: Vec<Vector> = corners.iter().copied().filter(touches).collect();
         stops.sort_by(|&p, &q| (p - a).length().total_cmp(&(q - a).length()));
         stops.into_iter().map(Vector::rounded)
@@ -161,8 +160,11 @@ fn on_lattice(scene: &Scene, coordinates: &Value) -> Checked<Option<Vec<Polygon>
         rings.iter().map(|ring| sides(ring).flat_map(with_touches).collect()).collect()
     };
     let fits = corners.iter().all(|p| p.x.abs().max(p.y.abs()) < CANVAS - 2.0);
-    let is_blurred =
-        |p: &Vector| corners.iter().any(|q| p != q && (*p - *q).length() <= scene.pose.slack() / 16.0);
+    // Rounding to the lattice could close such a gap, and leave no sign of it.
+    let is_blurred = |&p: &Vector| {
+        let mut edges = polygons.iter().flatten().flat_map(|ring| sides(ring));
+        edges.any(|edge| (touch..=slack).contains(&p.distance_to(edge)))
+    };
     Ok((fits && !corners.iter().any(is_blurred)).then(|| polygons.iter().map(rounded).collect()))
 }
 

@@ -107,10 +107,10 @@ impl Contest<'_> {
     }
 
     fn is_ambiguous(&self, rival: &Rival) -> bool {
-        let ground = &self.judge.world.ground;
-        rival
-            .iter()
-            .any(|&(storey, at)| ground.places_near(storey, at, 2.0 * self.judge.tip_slack).len() != 1)
+        let (world, reach) = (self.judge.world, 2.0 * self.judge.tip_slack);
+        rival.iter().any(|&(storey, at)| {
+            world.ground.places_near(storey, at, reach).len() != 1 || !world.is_steady(storey, at)
+        })
     }
 
     fn score(&self, rivals: &[Rival], client: &mut Client) -> Checked<Vec<Value>> {

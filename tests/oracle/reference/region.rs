@@ -134,24 +134,22 @@ impl Region {
 
     /// The sine of the sharpest tip, inside or out. Moving an edge moves a tip by that distance over this.
     pub fn sharpest_tip(&self) -> f64 {
-        let mut sharpest: f64 = 1.0;
-        for [tip, onward] in &self.edges {
-            for [back, _] in self.edges.iter().filter(|edge| edge[1] == *tip) {
-                let [first, last] = [onward, back].map(|end| (end.near - tip.near).unit());
-                sharpest = sharpest.min(if first.dot(last) > 0.0 { first.cross(last).abs() } else { 1.0 });
-            }
-        }
-        sharpest
+        self.tips().map(f64::abs).fold(1.0, f64::min)
     }
 
-    /// The same among the tips that point into the region and are `wanted`.
-    pub fn sharpest_notch(&self, wanted: impl Fn(Point) -> bool) -> f64 {
-        let notches = self.corners.iter().filter(|(tip, sector)| wanted(*tip) && !sector.is_convex(tip));
-        let sine = |(tip, sector): &(Point, Sector)| {
-            let [first, last] = [sector.first, sector.last].map(|end| tip.step_to(&end).unit());
-            if first.dot(last) > 0.0 { first.cross(last).abs() } else { 1.0 }
-        };
-        notches.map(sine).fold(1.0, f64::min)
+    /// The same among the tips of what lies outside, which paths go round or end at.
+    pub fn sharpest_notch(&self) -> f64 {
+        self.tips().filter(|&sine| sine < 0.0).map(f64::abs).fold(1.0, f64::min)
+    }
+
+    /// The sines of the acute angles between edges: positive where the region lies between them.
+    fn tips(&self) -> impl Iterator<Item = f64> {
+        self.edges.iter().flat_map(|[tip, onward]| {
+            self.edges.iter().filter(move |edge| edge[1] == *tip).filter_map(move |[back, _]| {
+                let [first, last] = [onward, back].map(|end| tip.step_to(end).unit());
+                (first.dot(last) > 0.0).then(|| first.cross(last))
+            })
+        })
     }
 }
 
