@@ -11,12 +11,12 @@ use super::{
 use crate::{
     geometry::{Bounds, Point, ring_area},
     layout::{Feature, Role},
-    plan::DEFAULT_WALL_WIDTH,
+    plan::{DEFAULT_WALL_WIDTH, Storey},
     render::{Picture, palette},
 };
 
-/// More demand points than this would hide the plan.
-const MOST_DEMAND_POINTS: usize = 3000;
+/// More points of one kind than this would hide the plan.
+const MOST_DOTS: usize = 3000;
 
 pub(super) fn features<'a>(
     picture: &'a Picture,
@@ -61,13 +61,7 @@ pub(super) fn beneath(svg: &mut Svg, picture: &Picture, panel: &Panel) {
             walls.push((width, Outline::default()));
         }
         let (_, outline) = walls.last_mut().expect("there is one now");
-        feature.shape.rings().filter_map(|ring| in_view(panel, ring)).for_each(|ring| outline.ring(ring));
-        feature
-            .shape
-            .lines
-            .iter()
-            .filter_map(|line| in_view(panel, line))
-            .for_each(|line| outline.line(line));
+        trace(feature, panel, outline);
     }
     for (width, outline) in walls {
         let wall = palette::WALL;
@@ -75,40 +69,52 @@ pub(super) fn beneath(svg: &mut Svg, picture: &Picture, panel: &Panel) {
     }
 }
 
-/// Demand points, and the outlines of demand zones, allowed sites and keepouts.
+/// Demand, allowed sites and keepouts.
 pub(super) fn above(svg: &mut Svg, picture: &Picture, panel: &Panel) {
-    for (role, symbol) in ZONES {
+    for (role, symbol, _) in ZONES {
         let mut outline = Outline::default();
         for feature in features(picture, panel.storey.level, &[role]) {
-            feature.shape.rings().filter_map(|ring| in_view(panel, ring)).for_each(|ring| outline.ring(ring));
-            feature
-                .shape
-                .lines
-                .iter()
-                .filter_map(|line| in_view(panel, line))
-                .for_each(|line| outline.line(line));
+            trace(feature, panel, &mut outline);
         }
         symbol.trace(svg, &outline);
     }
-    if shows_demand_points(picture) {
-        panel
-            .storey
-            .demand
-            .points
-            .iter()
-            .for_each(|&(at, _)| Symbol::DemandPoint.draw(svg, panel.of_local(at)));
+    for dots in DOTS.iter().filter(|dots| dots.are_shown(picture)) {
+        (dots.on)(panel.storey).into_iter().for_each(|at| dots.symbol.draw(svg, panel.of_local(at)));
     }
 }
 
-pub(super) const ZONES: [(Role, Symbol); 3] = [
-    (Role::Demand, Symbol::DemandZone),
-    (Role::Site, Symbol::AllowedSites),
-    (Role::Keepout, Symbol::Keepout),
+pub(super) const ZONES: [(Role, Symbol, &str); 3] = [
+    (Role::Demand, Symbol::DemandZone, "Demand zone"),
+    (Role::Site, Symbol::AllowedSites, "Allowed sites"),
+    (Role::Keepout, Symbol::Keepout, "Keepout"),
 ];
 
-pub(super) fn shows_demand_points(picture: &Picture) -> bool {
-    let count = picture.storeys.iter().map(|&storey| picture.plan.storeys[storey].demand.points.len()).sum();
-    (1..=MOST_DEMAND_POINTS).contains(&count)
+/// One kind of point on the plan.
+pub(super) struct Dots {
+    pub symbol: Symbol,
+    pub name: &'static str,
+    on: fn(&Storey) -> Vec<Point>,
+}
+
+pub(super) const DOTS: [Dots; 2] = [
+    Dots {
+        symbol: Symbol::SitePoint,
+        name: "Allowed site",
+        on: |storey| storey.sites.iter().flat_map(|sites| &sites.points).copied().collect(),
+    },
+    Dots {
+        symbol: Symbol::DemandPoint,
+        name: "Demand point",
+        on: |storey| storey.demand.points.iter().map(|&(at, _)| at).collect(),
+    },
+];
+
+impl Dots {
+    pub fn are_shown(&self, picture: &Picture) -> bool {
+        let count =
+            picture.storeys.iter().map(|&storey| (self.on)(&picture.plan.storeys[storey]).len()).sum();
+        (1..=MOST_DOTS).contains(&count)
+    }
 }
 
 /// Writes each room's name in it, if it fits.
@@ -129,6 +135,11 @@ pub(super) fn room_names(svg: &mut Svg, picture: &Picture, panel: &Panel, labels
             labels.write(svg, &places, name, style);
         }
     }
+}
+
+fn trace(feature: &Feature, panel: &Panel, outline: &mut Outline) {
+    feature.shape.rings().filter_map(|ring| in_view(panel, ring)).for_each(|ring| outline.ring(ring));
+    feature.shape.lines.iter().filter_map(|line| in_view(panel, line)).for_each(|line| outline.line(line));
 }
 
 /// The corners on the page, unless some lie well outside the panel, as those of a stray feature do.

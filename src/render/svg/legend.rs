@@ -192,10 +192,10 @@ fn plan_entries(picture: &Picture, fill: Option<Kind>) -> Vec<(Symbol, String)> 
                 .any(|it| !it.shape.polygons.is_empty() || !it.shape.lines.is_empty())
         })
     };
-    let zones = backdrop::ZONES.into_iter().zip(["Demand zone", "Allowed sites", "Keepout"]);
-    let mut entries: Vec<_> =
-        zones.filter(|&((role, _), _)| has(role)).map(|((_, symbol), words)| (symbol, words)).collect();
-    entries.extend(backdrop::shows_demand_points(picture).then_some((Symbol::DemandPoint, "Demand point")));
+    let zones = backdrop::ZONES.into_iter().filter(|&(role, ..)| has(role));
+    let mut entries: Vec<_> = zones.map(|(_, symbol, words)| (symbol, words)).collect();
+    let dots = backdrop::DOTS.iter().filter(|dots| dots.are_shown(picture));
+    entries.extend(dots.map(|dots| (dots.symbol, dots.name)));
     let is_cut_off =
         picture.whose.placement(&picture.report).is_some_and(|placement| placement.unreachable > 0.0);
     entries.extend((is_cut_off && fill.is_some()).then_some((Symbol::Floor, "No path to a facility")));

@@ -33,8 +33,8 @@ pub(super) fn write(picture: &Picture) -> String {
     let fill = marks::fill_kind(picture);
 
     let mut body = Svg::default();
-    let title = title(picture);
-    body.text(Point::new(MARGIN, 44.0), &title, Text::new(21.0).bold());
+    let (title, title_style) = (title(picture), Text::new(21.0).bold());
+    body.text(Point::new(MARGIN, 44.0), &title_style.fitted(&title, inner), title_style);
     body.text(Point::new(MARGIN, 68.0), &picture.report.premise(), Text::new(13.0).faint());
     for panel in &sheet.panels {
         marks::draw(&mut body, picture, panel, fill);

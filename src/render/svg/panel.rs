@@ -12,7 +12,7 @@ use crate::{
 /// The room round a plan, for markers on its edge.
 const PADDING: f64 = 14.0;
 /// The room above a panel for its level, when the plan has several.
-pub(super) const CAPTION: f64 = 22.0;
+const CAPTION: f64 = 22.0;
 /// With more storeys than this, the page grows in place of the panels shrinking.
 const PANELS_A_PAGE: f64 = 6.0;
 

@@ -15,6 +15,7 @@ pub(super) enum Symbol {
     WorstPoint,
     Stairs,
     DemandPoint,
+    SitePoint,
     /// Lines.
     WorstPath,
     OtherWorstPath,
@@ -53,6 +54,7 @@ impl Symbol {
             Self::DemandPoint => {
                 circle(3.0, format_args!(r#"fill="{STRUCTURE}" stroke="{PAPER}" stroke-width="0.8""#))
             }
+            Self::SitePoint => circle(3.0, format_args!(r#"fill="{PAPER}" stroke="{INK}""#)),
             Self::Current(radius) => {
                 let tips = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)];
                 outline.ring(tips.map(|(x, y)| at + Point::new(x, y) * (radius * 1.15)));
@@ -127,7 +129,8 @@ impl Symbol {
             | Self::Fixed(_)
             | Self::WorstPoint
             | Self::Stairs
-            | Self::DemandPoint => return,
+            | Self::DemandPoint
+            | Self::SitePoint => return,
         };
         svg.path(outline, format_args!("{style}"));
     }

@@ -5,11 +5,8 @@ use std::fmt::{self, Write};
 use crate::{
     geometry::Point,
     render::palette::{self, Colour},
-    report::wording::printable,
+    report::wording::{printable, shortened},
 };
-
-/// The mean width of a character of DejaVu Sans, in font sizes, with a little to spare.
-const CHARACTER_WIDTH: f64 = 0.56;
 
 #[derive(Default)]
 pub(super) struct Svg(String);
@@ -80,8 +77,14 @@ impl Text {
 
     /// An estimate of the room that `words` take.
     pub fn extent(self, words: &str) -> Point {
-        let weight = if self.is_bold { 1.2 } else { 1.0 };
-        Point::new(words.chars().count() as f64 * CHARACTER_WIDTH * weight, 1.0) * self.size
+        let weight = if self.is_bold { 1.15 } else { 1.0 };
+        Point::new(words.chars().map(width_of).sum::<f64>() * weight, 1.0) * self.size
+    }
+
+    /// `words`, cut short if they are wider than `width`.
+    pub fn fitted(self, words: &str, width: f64) -> String {
+        let mut cuts = (1..=words.chars().count()).rev().map(|longest| shortened(words, longest));
+        cuts.find(|cut| self.extent(cut).x <= width).unwrap_or_default()
     }
 
     pub fn wrapped(self, words: &str, width: f64) -> Vec<String> {
@@ -119,6 +122,19 @@ impl Outline {
         let before = self.0.len();
         self.line(corners);
         self.0.extend((self.0.len() > before).then_some('Z'));
+    }
+}
+
+/// About how wide a character is in DejaVu Sans, in font sizes.
+fn width_of(character: char) -> f64 {
+    match character {
+        ' ' | 'i' | 'j' | 'l' | 'I' | 'J' | '.' | ',' | ':' | ';' | '\'' => 0.3,
+        'f' | 'r' | 't' | '-' | '(' | ')' | '/' => 0.4,
+        // From U+2E80 on come the square scripts of East Asia, and emoji.
+        'm' | 'M' | 'W' | '%' | '@' | '…' | '\u{2e80}'.. => 1.0,
+        'w' | '&' | '<' | '>' | '+' | '=' | '#' => 0.82,
+        _ if character.is_uppercase() => 0.72,
+        _ => 0.62,
     }
 }
 
