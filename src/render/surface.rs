@@ -2,7 +2,10 @@
 //!
 //! Each sample is exact and costs a whole distance field, so the surface between samples is interpolated.
 
-use std::{collections::BTreeMap, sync::atomic::AtomicBool};
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, atomic::AtomicBool},
+};
 
 use super::{
     Whose,
@@ -10,12 +13,22 @@ use super::{
     mark::{Kind, Mark},
     mesh::Mesh,
     palette,
-    survey::{Heaps, Steps, Survey, Tile},
+    survey::{Heaps, Steps, Survey, Tile, span},
 };
-use crate::{distance::Place, layout::Objective, metric::Metric, report::wording, solve};
+use crate::{
+    distance::Place,
+    geometry::{Bounds, Convex, EdgeIndex, Linear, Region, band},
+    layout::Objective,
+    metric::Metric,
+    plan::Sites,
+    report::wording,
+    solve,
+};
 
 /// The regions that are outlined: within 5% and 1% of the best mean.
 const MARGINS: [f64; 2] = [0.05, 0.01];
+/// Allowed lines and points have no area to outline, so they are widened by this share of the plan's extent.
+const SITE_HALO: f64 = 4e-3;
 /// The grid has about this many squares on the ground.
 const SQUARES: f64 = 1600.0;
 /// The grid cuts about this many pieces at most, however ragged the plan.
@@ -64,7 +77,8 @@ pub(super) fn costs(
         return Some(Vec::new());
     };
     let is_optimised = survey.whose == Whose::Best && report.objective == Objective::Mean && !free.is_empty();
-    let best = survey.placement()?.mean.filter(|_| is_optimised).unwrap_or(least);
+    let best = survey.placement()?.mean.filter(|_| is_optimised);
+    let best = best.or_else(|| least_allowed(survey, &mesh, &values)).unwrap_or(least);
     let (steps, mut grades, mut near_best) = (Steps::covering([least, most]), Heaps::new(), Heaps::new());
     mesh.for_each_triangle(&values, |storey, triangle, mean| {
         steps.slice(triangle, mean, |step, piece| grades.add(storey, step, piece));
@@ -84,11 +98,50 @@ pub(super) fn costs(
     let mut marks = survey.areas(Kind::Cost, grades, |step, mark| {
         interpolated(graded(mark, steps, step, &palette::COSTS, report))
     });
-    marks.extend(survey.areas(Kind::NearBest, near_best, |rank, mark| {
+    let allowed = allowed(survey, survey.extent.size().length() * SITE_HALO);
+    marks.extend(survey.areas_within(&allowed, Kind::NearBest, near_best, |rank, mark| {
         let label = format!("Within {} of the best", wording::percent(MARGINS[rank]));
         interpolated(Mark { range: Some([best, best * (1.0 + MARGINS[rank])]), ..mark.labelled(label) })
     }));
     Some(marks)
+}
+
+/// Where a facility may stand on each storey, with lines and points widened by `halo`. `None` for anywhere.
+fn allowed(survey: &Survey, halo: f64) -> Vec<Option<Region>> {
+    let widened = |sites: &Sites, walkable: &Region| {
+        let lines = sites.segments.iter().flat_map(|ends| band(ends, halo, [0.0; 2]));
+        let points = sites.points.iter().map(|&at| Bounds::of([at]).grown(halo).corners().to_vec());
+        let halos: Vec<_> = lines.chain(points).collect();
+        Region::union_of(sites.areas.rings().chain(&halos)).intersection(walkable)
+    };
+    let storeys = survey.plan().storeys.iter();
+    storeys.map(|storey| storey.sites.as_ref().map(|sites| widened(sites, &storey.walkable))).collect()
+}
+
+/// The lowest point of the surface where a facility may stand.
+fn least_allowed(survey: &Survey, mesh: &Mesh, values: &[f64]) -> Option<f64> {
+    // A wider halo could reach through a wall.
+    let allowed = allowed(survey, survey.flatness()).into_iter();
+    let allowed: Vec<_> = allowed.map(|region| Some(EdgeIndex::new(Arc::new(region?)))).collect();
+    let mut least = f64::INFINITY;
+    mesh.for_each_triangle(values, |storey, triangle, mean| {
+        let [lowest, _] = span(triangle, mean);
+        if lowest < least {
+            least = least.min(allowed[storey].as_ref().map_or(lowest, |it| least_within(it, triangle, mean)));
+        }
+    });
+    least.is_finite().then_some(least)
+}
+
+/// The least of `mean` where `triangle` and `region` overlap: at a corner of the one or on an edge of the other.
+fn least_within(region: &EdgeIndex, triangle: &Convex, mean: Linear) -> f64 {
+    let corners = triangle.corners().iter().filter(|&&corner| region.contains(corner));
+    let mut least = corners.map(|&corner| mean.at(corner)).fold(f64::INFINITY, f64::min);
+    region.edges_near(triangle.bounds(), |_, edge| {
+        let sides = triangle.edges().map(|[from, to]| Linear::right_of(from, to));
+        least = least.min(span(&sides.fold(Convex::new(edge), |edge, side| edge.clipped(side)), mean)[0]);
+    });
+    least
 }
 
 fn spacing(tiles: &[Tile]) -> f64 {

@@ -121,12 +121,22 @@ impl<'a> Survey<'a> {
         heaps: Heaps<K>,
         describe: impl Fn(K, Mark) -> Mark + Sync,
     ) -> Vec<Mark> {
+        self.areas_within(self.floors(), kind, heaps, describe)
+    }
+
+    /// Like [`Self::areas`], but cut to each storey's mask, if it has one.
+    pub fn areas_within<K: Send>(
+        &self,
+        masks: &[Option<Region>],
+        kind: Kind,
+        heaps: Heaps<K>,
+        describe: impl Fn(K, Mark) -> Mark + Sync,
+    ) -> Vec<Mark> {
         let heaps: Vec<_> =
             heaps.0.into_iter().filter(|((storey, _), _)| self.storeys.contains(storey)).collect();
-        let floors = self.floors();
         let mark = |((storey, key), pieces): ((usize, K), Vec<Convex>)| {
             let merged = merge(&pieces, self.extent);
-            let area = floors[storey].as_ref().map(|floor| merged.intersection(floor)).unwrap_or(merged);
+            let area = masks[storey].as_ref().map(|mask| merged.intersection(mask)).unwrap_or(merged);
             (!area.is_empty()).then(|| describe(key, self.mark(kind, storey, self.area(&area))))
         };
         heaps.into_par_iter().filter_map(mark).collect()
