@@ -8,8 +8,8 @@ use super::{
     survey::{Heaps, Survey, Tile},
 };
 use crate::{
-    distance::{Over, Place},
-    geometry::{EdgeIndex, Point, Side, direction, right_of},
+    distance::{CellId, Over, Place},
+    geometry::{Convex, EdgeIndex, Linear, Point, Side, direction, right_of},
     metric::Metric,
     plan::Spot,
     report::wording::percent,
@@ -106,11 +106,15 @@ pub(super) fn balance(survey: &Survey, notes: &mut Vec<(Kind, String)>) -> Vec<M
     let quarter = |gradient: Point| usize::from(gradient.x < 0.0) + 2 * usize::from(gradient.y < 0.0);
     let mut demand = vec![[0.0; 4]; survey.places.len()];
     survey.field().facets(Over::Demand, survey.flatness(), &mut |facet| {
-        // Demand that stands exactly in line with its facility belongs to both sides.
-        let halves = |along: f64| if along == 0.0 { [-1.0, 1.0] } else { [along; 2] };
-        for x in halves(facet.gradient.x) {
-            for y in halves(facet.gradient.y) {
-                demand[facet.site][quarter(Point::new(x, y))] += facet.weight / 4.0;
+        let area = facet.shape.area();
+        for (piece, gradient) in by_side(survey, facet.cell, facet.shape, facet.site, facet.gradient) {
+            let weight = if area > 0.0 { facet.weight * piece.area() / area } else { facet.weight };
+            // Demand that stands exactly in line with its facility belongs to both sides.
+            let halves = |along: f64| if along == 0.0 { [-1.0, 1.0] } else { [along; 2] };
+            for x in halves(gradient.x) {
+                for y in halves(gradient.y) {
+                    demand[facet.site][quarter(Point::new(x, y))] += weight / 4.0;
+                }
             }
         }
     });
@@ -121,7 +125,9 @@ pub(super) fn balance(survey: &Survey, notes: &mut Vec<(Kind, String)>) -> Vec<M
 
     let mut heaps = Heaps::new();
     for tile in survey.tiles() {
-        heaps.add(tile.storey, (tile.site, quarter(tile.gradient)), tile.shape.clone());
+        for (piece, gradient) in by_side(survey, tile.cell, &tile.shape, tile.site, tile.gradient) {
+            heaps.add(tile.storey, (tile.site, quarter(gradient)), piece);
+        }
     }
     survey.areas(Kind::Balance, heaps, |(site, quarter), mark| Mark {
         site: Some(site),
@@ -134,6 +140,35 @@ pub(super) fn balance(survey: &Survey, notes: &mut Vec<(Kind, String)>) -> Vec<M
     })
 }
 
+/// A facet in pieces whose trips each arrive from one side, with their gradients.
+///
+/// Only a flat stand-in for the Euclidean distance can lie across an axis through its facility.
+fn by_side(
+    survey: &Survey,
+    cell: CellId,
+    shape: &Convex,
+    site: usize,
+    gradient: Point,
+) -> Vec<(Convex, Point)> {
+    let whole = || vec![(shape.clone(), gradient)];
+    if survey.scene.metric != Metric::Euclidean {
+        return whole();
+    }
+    let facility = survey.places[site].at;
+    let (across, up) = (Linear::vertical(facility.x), Linear::horizontal(facility.y));
+    let halves = [across, -across].map(|side| shape.clipped(side));
+    let quarters = halves.iter().flat_map(|half| [up, -up].map(|side| half.clipped(side)));
+    let pieces: Vec<_> = quarters.filter(|piece| piece.area() > 0.0).collect();
+    if pieces.len() < 2 {
+        return whole();
+    }
+    let with_gradient = |piece: Convex| {
+        let reach = survey.field().reach(Place { cell, at: piece.centroid() });
+        (piece, reach.filter(|reach| reach.site == site).map_or(gradient, |reach| reach.gradient))
+    };
+    pieces.into_iter().map(with_gradient).collect()
+}
+
 /// The shares that arrive from the west, east, south and north.
 fn sides([south_west, south_east, north_west, north_east]: [f64; 4]) -> [f64; 4] {
     let all = (south_west + south_east + north_west + north_east).max(f64::MIN_POSITIVE);
@@ -144,19 +179,27 @@ fn sides([south_west, south_east, north_west, north_east]: [f64; 4]) -> [f64; 4]
 /// The chords through each facility along the two axes, from wall to wall.
 pub(super) fn medians(survey: &Survey) -> Vec<Mark> {
     let (extent, tolerance) = (survey.extent, survey.extent.size().l1() * SAME);
+    let is_on = |side| side != Side::Outside;
     let mut marks = Vec::new();
     for &storey in survey.storeys {
         let ground = EdgeIndex::new(Arc::clone(&survey.plan().storeys[storey].ground));
-        let floor = survey.floors()[storey].as_ref().map_or(extent, |floor| floor.bounds());
+        let floor = survey.floors()[storey].clone().map(|floor| EdgeIndex::new(Arc::new(floor)));
+        // Where paths leave the floor, a chord still ends with the last of it.
+        let trimmed = |line| match &floor {
+            Some(floor) => {
+                let pieces = floor.pieces(line, tolerance, is_on);
+                Some([pieces.first()?[0], pieces.last()?[1]])
+            }
+            None => Some(line),
+        };
         let places = survey.places.iter().enumerate();
         for (site, &Place { at, .. }) in
             places.filter(|(_, place)| survey.scene.terrain.storey_of(place.cell) == storey)
         {
-            let across = [Point::new(floor.min.x, at.y), Point::new(floor.max.x, at.y)];
-            let up = [Point::new(at.x, floor.min.y), Point::new(at.x, floor.max.y)];
-            let chords = [across, up]
-                .into_iter()
-                .flat_map(|line| ground.pieces(line, tolerance, |side| side != Side::Outside));
+            let across = [Point::new(extent.min.x, at.y), Point::new(extent.max.x, at.y)];
+            let up = [Point::new(at.x, extent.min.y), Point::new(at.x, extent.max.y)];
+            let lines = [across, up].into_iter().filter_map(trimmed);
+            let chords = lines.flat_map(|line| ground.pieces(line, tolerance, is_on));
             for chord in
                 chords.filter(|&[from, to]| (at.nearest_on_segment(from, to) - at).length() <= tolerance)
             {
