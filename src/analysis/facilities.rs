@@ -4,7 +4,7 @@ use super::Gauge;
 use crate::{
     diagnostic::{Code, Diagnostic},
     distance::Place,
-    layout::{Layout, Role, Settings},
+    layout::{Layout, Role, Settings, value::json_number},
     plan::OffFloor,
     report::{Position, Site, feature_key, wording},
 };
@@ -107,7 +107,7 @@ pub(super) fn stand(at: Position, subject: &str, gauge: &Gauge) -> Result<Place,
                 1 => format!("The only level is {lowest}"),
                 _ => format!("The levels run from {lowest} to {highest}"),
             };
-            format!("is on level {level}, which has no floor. {levels}.")
+            format!("is on level {}, which has no floor. {levels}.", json_number(level))
         }
         Err(OffFloor::TooFar { distance }) if distance.is_finite() => {
             let distance = wording::length(distance, plan.frame.unit());

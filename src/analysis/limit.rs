@@ -4,6 +4,7 @@ use super::{Analysis, Found, Gauge, gauge::is_beyond, search::Answer};
 use crate::{
     diagnostic::{Cause, Code, Diagnostic, Fix, Severity},
     layout::{Count, Objective},
+    limits::MAX_FACILITIES,
     report::{Finding, Placement, Report, Site, wording},
     solve::OutOfReach,
 };
@@ -41,7 +42,7 @@ impl Analysis {
             finding.message += &format!(" {reason}");
         }
         if self.count() != Count::Auto
-            && matches!(answer.out_of_reach, None | Some(OutOfReach::TooFew { .. }))
+            && matches!(answer.out_of_reach, None | Some(OutOfReach::TooFew { needed: ..=MAX_FACILITIES }))
         {
             finding.message += " With k: auto, the search looks for the fewest facilities that meet it.";
             finding.fixes.push(Fix::SetSetting { key: "k", value: "auto".into() });
@@ -97,6 +98,10 @@ impl Analysis {
                     at(place),
                     report.length(distance)
                 )
+            }
+            (Some(OutOfReach::TooFew { needed }), _) if needed > MAX_FACILITIES => {
+                let most = wording::facilities(MAX_FACILITIES);
+                format!("it takes more than {most}, which is the most that weber places")
             }
             (Some(OutOfReach::TooFew { needed }), _) => {
                 return Some(format!("It takes at least {} to meet the limit.", wording::facilities(needed)));

@@ -14,6 +14,7 @@ use crate::{
     diagnostic::{Cause, Code, Diagnostic, Fix},
     distance::Place,
     layout::{Count, Objective},
+    limits::MAX_BUDGET,
     plan::Spot,
     report::{Best, wording},
     solve::{self, Control, OutOfReach, Problem, Refusal, Solution},
@@ -23,8 +24,6 @@ use crate::{
 const INTERIM_PAUSE: Duration = Duration::from_millis(50);
 /// The pause is at least this many times as long as the work on the last interim answer.
 const INTERIM_THRIFT: u32 = 10;
-/// Keeps the deadline within what a clock can hold: about three years.
-const LONGEST_BUDGET: f64 = 1e8;
 
 /// Everything that the result of a search depends on.
 #[derive(Clone, PartialEq)]
@@ -150,7 +149,7 @@ impl Analysis {
         if let Some(found) = last.as_ref().filter(|found| self.is_settled_by(found, &question)) {
             return Arc::clone(found);
         }
-        let deadline = Instant::now() + Duration::from_secs_f64(question.budget.min(LONGEST_BUDGET));
+        let deadline = Instant::now() + Duration::from_secs_f64(question.budget.min(MAX_BUDGET));
         let control = Control { stop, deadline, improved };
         let earlier = last.as_deref().and_then(Found::answer);
         let mut found = match earlier.filter(|answer| answer.finished && answer.question == question) {

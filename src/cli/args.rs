@@ -46,7 +46,8 @@ pub(super) enum Command {
         #[command(flatten)]
         input: Input,
         /// A facility to score in place of the layout's own. Repeat it for several
-        #[arg(long, value_name = "X,Y[,LEVEL]", allow_hyphen_values = true, help_heading = None)]
+        #[arg(long, value_name = "X,Y[,LEVEL]", value_hint = ValueHint::Other, allow_hyphen_values = true)]
+        #[arg(help_heading = None)]
         at: Vec<Position>,
         #[command(flatten)]
         pictures: Pictures,
@@ -56,10 +57,10 @@ pub(super) enum Command {
         #[command(flatten)]
         input: Input,
         /// Where the path starts
-        #[arg(long, value_name = "X,Y[,LEVEL]", allow_hyphen_values = true)]
+        #[arg(long, value_name = "X,Y[,LEVEL]", value_hint = ValueHint::Other, allow_hyphen_values = true)]
         from: Position,
         /// Where the path ends
-        #[arg(long, value_name = "X,Y[,LEVEL]", allow_hyphen_values = true)]
+        #[arg(long, value_name = "X,Y[,LEVEL]", value_hint = ValueHint::Other, allow_hyphen_values = true)]
         to: Position,
     },
     /// List what is wrong with a layout, without searching
@@ -132,7 +133,7 @@ pub(super) struct Pictures {
     show: Vec<Layer>,
     /// Whose bands and areas to draw [default: best, if there is one]
     #[arg(long, requires = "out")]
-    placement: Option<Whose>,
+    pub placement: Option<Whose>,
 }
 
 impl Pictures {
@@ -184,6 +185,8 @@ fn flag(setting: &'static SettingInfo) -> Arg {
         .short((setting.key == "k").then_some('k'))
         .value_name(setting.placeholder)
         .value_hint(ValueHint::Other)
+        .value_parser(Suggesting(setting))
+        .hide_possible_values(true)
         .help(format!("{help} {default}"))
         .long_help(format!("{} {default}{}", setting.description, meanings.collect::<String>()))
         .help_heading("Settings, which override the layout's own");
@@ -191,7 +194,7 @@ fn flag(setting: &'static SettingInfo) -> Arg {
         ValueKind::Boolean => arg.num_args(0..=1).require_equals(true).default_missing_value("true"),
         ValueKind::TextList => arg.action(ArgAction::Append),
         ValueKind::Integer | ValueKind::Number => arg.allow_negative_numbers(true),
-        ValueKind::Word | ValueKind::Text => arg.value_parser(Suggesting(setting)).hide_possible_values(true),
+        ValueKind::Word | ValueKind::Text => arg,
     }
 }
 

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     analysis::{Analysis, Found, Memory},
-    diagnostic::{Code, Severity},
+    diagnostic::{Cause, Code, Severity},
     formats,
     layout::Layout,
     report::{Finding, Position, Report, has_errors},
@@ -62,13 +62,19 @@ fn solve_each(input: &Input, counts: RangeInclusive<usize>) -> Result<Status, Fa
     Ok(Status::of(reports.iter().any(Report::has_errors)))
 }
 
-/// Every error once, and the last report's other diagnostics, less those that the table makes plain.
+/// Each error where it first appears, and the last report's other diagnostics, less those that the table
+/// makes plain.
 fn worth_showing(reports: &[Report]) -> Vec<Finding> {
+    // A refused count names itself in its message, so a run of them would say the same many times.
+    let is_about_k = |finding: &Finding| matches!(&finding.cause, Cause::Setting(key) if key == "k");
     let mut shown = Vec::new();
     for (index, report) in reports.iter().enumerate() {
         let is_last = index + 1 == reports.len();
-        let is_wanted = |finding: &&Finding| {
-            finding.severity == Severity::Error || is_last && finding.code != Code::LimitExceeded
+        let follows_refusal =
+            reports[..index].last().is_some_and(|last| last.diagnostics.iter().any(is_about_k));
+        let is_wanted = |finding: &&Finding| match finding.severity {
+            Severity::Error => !(follows_refusal && is_about_k(finding)),
+            _ => is_last && finding.code != Code::LimitExceeded,
         };
         for finding in report.diagnostics.iter().filter(is_wanted) {
             if !shown.contains(finding) {
@@ -173,6 +179,9 @@ fn finish(
                         Format::GeoJson => format!("{}\n", picture.geojson()).into_bytes(),
                     };
                     output::write_whole(path, &bytes)?;
+                }
+                if let Some(whose) = pictures.placement.filter(|whose| whose.placement(&report).is_none()) {
+                    output::note(&format!("There is no {} placement, so no areas were drawn.", whose.name()));
                 }
             }
             Err(_) if report.has_errors() => output::note("No picture was drawn, because of the errors."),

@@ -105,7 +105,8 @@ fn remarks(site: &Site) -> String {
 fn comparison(report: &Report) -> Option<String> {
     /// Shares of the demand that differ by more than this come from different parts of the floor.
     const SAME_SHARE: f64 = 1e-12;
-    let (best, current) = (&report.best.as_ref()?.placement, report.current.as_ref()?);
+    let (found, current) = (report.best.as_ref()?, report.current.as_ref()?);
+    let best = &found.placement;
     if let Some(remark) = report.diagnostics.iter().find(|finding| finding.code == Code::BetterPosition) {
         return Some(wording::printable(&remark.message));
     }
@@ -114,6 +115,8 @@ fn comparison(report: &Report) -> Option<String> {
     }
     let (before, after) = (current.value(report.objective)?, best.value(report.objective)?);
     let is_better = if report.objective == Objective::Coverage { after > before } else { after < before };
+    let beats_bound = found.lower_bound.is_some_and(|bound| before < bound)
+        || found.upper_bound.is_some_and(|bound| before > bound);
     match best.sites.len().checked_sub(current.sites.len()) {
         Some(more @ 1..) if is_better => {
             let more = wording::counted(more, "more facility", "more facilities");
@@ -121,6 +124,10 @@ fn comparison(report: &Report) -> Option<String> {
         }
         Some(0) if (before - after).abs() <= before * crate::analysis::WORTHWHILE_GAIN => {
             Some("Your placement is as good as the best found, to within 0.1%.".into())
+        }
+        // The bound holds for every allowed placement that serves all of the floor.
+        Some(0) if beats_bound && best.unreachable == 0.0 => {
+            Some("Your placement does better, but it does not keep to the allowed sites.".into())
         }
         _ => None,
     }

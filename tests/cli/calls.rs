@@ -67,6 +67,7 @@ fn a_closed_pipe_is_no_failure() {
 fn completions_know_the_settings() {
     let script = run(&mut weber("completions bash"), "").stdout;
     assert!(script.contains("--objective") && script.contains("mean worst coverage"));
+    assert!(script.contains(r#"-W "auto""#));
 }
 
 #[cfg(target_os = "linux")]

@@ -84,6 +84,12 @@ fn a_bad_flag_is_a_diagnostic() {
 }
 
 #[test]
+fn a_huge_level_is_written_short() {
+    let expected = json!({"codes": ["facility-off-floor"], "/diagnostics/0/message": {"has": "on level 1e"}});
+    check(SQUARE, "score --at 5,5,1e308", expected);
+}
+
+#[test]
 fn a_facility_where_nobody_goes_has_no_mean() {
     let layout = format!("{SQUARE}; floor box 20 0 30 10; demand at 1 1");
     let expected = json!({"/current/mean": null, "/current/worst": null, "/current/unreachable": 1, "codes": ["unreachable-area"]});

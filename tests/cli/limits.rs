@@ -36,6 +36,13 @@ fn a_limit_that_cannot_be_met_says_why() {
 }
 
 #[test]
+fn a_limit_past_the_most_facilities_does_not_advise_k_auto() {
+    let expected = json!({"codes": ["limit-exceeded"], "/diagnostics/0/message": {"has": "more than 10,000 facilities"}});
+    let report = check(SQUARE, "solve --limit 1e-9", expected);
+    assert!(!report["diagnostics"].to_string().contains("auto"));
+}
+
+#[test]
 fn the_least_worst_trip() {
     let flag = "floor box 0 0 20 20; floor box 0 0 60 2";
     let expected = json!({"/best/worst/distance": {"min": 39.999, "max": 40.004}, "/best/lowerBound": {"max": 40.00001}, "/best/proven": true});

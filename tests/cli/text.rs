@@ -43,6 +43,19 @@ fn a_range_of_counts_is_a_table() {
 }
 
 #[test]
+fn a_run_of_refused_counts_is_one_error() {
+    let outcome =
+        run(&mut weber("solve - --k 1..50"), &geojson(&format!("{SQUARE}; site at 1 1; site at 9 9")));
+    assert_eq!((outcome.status, outcome.stderr.matches("error[").count()), (1, 1), "{}", outcome.stderr);
+}
+
+#[test]
+fn a_placement_that_beats_the_best_is_explained() {
+    let outcome = run(&mut weber("solve - --sites walls"), &geojson(&format!("{SQUARE}; facility at 5 5")));
+    assert!(outcome.stdout.ends_with("does not keep to the allowed sites.\n"), "{}", outcome.stdout);
+}
+
+#[test]
 fn a_route_says_where_it_changes_storey() {
     let outcome = run(&mut weber("route - --from 15,5 --to 9,9,1"), &geojson(TWO_STOREYS));
     let expected = "The shortest path is 42 m long.\nOn level 0:\n  (15, 5)\n  (1, 1)\nBy the stairs to level 1:\n  (1, 1)\n  (9, 9)\n";
