@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use geo::{Area, BooleanOps, Contains, MultiPolygon, Point, Polygon, Validation};
+use geo::{Area, BooleanOps, BoundingRect, Contains, MultiPolygon, Point, Polygon, Validation};
 use resvg::{tiny_skia::Pixmap, usvg::roxmltree};
 use serde_json::{Value, json};
 
@@ -106,6 +106,65 @@ fn the_cost_surface_surrounds_the_best_place() {
         assert!((0.9..=1.0).contains(&area) && region["properties"]["interpolated"] == true, "{area}");
     }
     assert_eq!(regions.len(), 2);
+}
+
+#[test]
+fn the_near_best_regions_keep_to_the_allowed_sites() {
+    // The best allowed place is (7, 5), with a mean of 5.4, on an area, a line and a point in turn.
+    for sites in ["keepout box -1 -1 7 11", "site line 7 0, 7 10", "site at 7 5; site at 9 9"] {
+        for command in ["solve", "score --at 9,9"] {
+            let arguments = format!("{command} --show cost-surface");
+            let (_, regions) = features(&format!("{SQUARE}; {sites}"), &arguments, "near-best");
+            assert_eq!(regions.len(), 2, "{sites}, {command}");
+            for region in &regions {
+                let (best, shape) = (region["properties"]["from"].as_f64().unwrap(), shape(region));
+                assert!((best - 5.4).abs() < 0.01, "{sites}, {command}: {best}");
+                assert!(shape.contains(&Point::new(7.01, 5.01)), "{sites}, {command}");
+                assert!(shape.bounding_rect().unwrap().min().x > 6.9, "{sites}, {command}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_euclidean_balance_turns_on_the_axes() {
+    let (_, quarters) = features(SQUARE, "score --at 3,4 --metric euclidean --show balance", "balance");
+    let areas: Value = quarters.iter().map(|quarter| shape(quarter).unsigned_area()).collect();
+    assert!(matches(&areas, &json!([12, 28, 18, 42])), "{areas}");
+    let shares: Value = ["west", "south"].map(|side| quarters[0]["properties"][side].clone()).into();
+    assert!(matches(&shares, &json!([0.3, 0.4])), "{shares}");
+}
+
+#[test]
+fn median_chords_end_with_the_floor() {
+    let arguments = "score --at 5,3 --paths straight --angle 45 --show medians";
+    let (_, chords) = features(SQUARE, arguments, "median-chord");
+    let chords: Value = chords.iter().map(|chord| chord["geometry"]["coordinates"].clone()).collect();
+    assert!(matches(&chords, &json!([[[2, 0], [10, 8]], [[8, 0], [0, 8]]])), "{chords}");
+}
+
+#[test]
+fn site_points_are_drawn() {
+    let (_, svg) = draw(&format!("{SQUARE}; site at 2 2; site at 8 8"), "solve", "svg");
+    assert!(String::from_utf8(svg).unwrap().contains(">Allowed site<"));
+}
+
+#[test]
+fn a_wide_title_stays_on_the_page() {
+    let (folder, name) = (tempfile::tempdir().unwrap(), format!("{}.geojson", "W".repeat(70)));
+    fs::write(folder.path().join(&name), geojson(SQUARE)).unwrap();
+    run(weber(&format!("solve {name} --show plan --out plan.png")).current_dir(&folder), "");
+    let image = Pixmap::load_png(folder.path().join("plan.png")).unwrap();
+    let rows = image.pixels().chunks(image.width() as usize);
+    assert!(rows.flat_map(|row| &row[row.len() - 20..]).all(|pixel| pixel.red() == 255));
+}
+
+#[test]
+fn a_placement_that_is_missing_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let outcome =
+        run(weber("solve - --placement current --out a.svg").current_dir(&folder), &geojson(SQUARE));
+    assert!(outcome.status == 0 && outcome.stderr.contains("no current placement"), "{}", outcome.stderr);
 }
 
 #[test]
