@@ -56,7 +56,7 @@ pub(super) fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
         }
         let create = |draft: &Path| fs::File::create_new(draft);
         let mut draft = tempfile::Builder::new().prefix(".weber-").make_in(folder_of(&target), create)?;
-        draft.write_all(bytes)?;
+        draft.as_file_mut().write_all(bytes)?;
         earlier.map_or(Ok(()), |permissions| draft.as_file().set_permissions(permissions))?;
         draft.as_file().sync_all()?;
         draft.persist(&target).map(drop).map_err(|refused| refused.error)

@@ -54,6 +54,19 @@ fn a_layout_that_cannot_be_drawn_leaves_the_old_picture() {
     assert_eq!(fs::read_to_string(folder.path().join("plan.svg")).unwrap(), "old");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_half_way_leaves_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = r#"trap '' XFSZ; ulimit -f 1; exec "$0" example --out plan.geojson"#;
+    let mut shell = std::process::Command::new("sh");
+    let output =
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_weber")]).current_dir(&folder).output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(message.contains("cannot write plan.geojson") && !message.contains(".weber-"), "{message}");
+    assert_eq!((output.status.code(), fs::read_dir(&folder).unwrap().count()), (Some(2), 0));
+}
+
 #[test]
 fn a_closed_pipe_is_no_failure() {
     let mut child = weber("solve - --json").spawn().unwrap();
