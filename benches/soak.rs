@@ -16,17 +16,28 @@ use serde_json::{Value, json};
 
 const EDITS: usize = 100_000;
 const DOCUMENTS: usize = 20;
-/// Memory is measured after each of this many equal stretches. The first is the warm-up.
-const STRETCHES: usize = 10;
-/// At the end all the documents are closed and others opened, once for each so many edits.
+const STRETCHES: usize = 5;
+/// A figure is the mean of so many readings, since one is off by up to 6% in the allocator's half-used pages.
+const READINGS: usize = 4;
+/// At the end, more documents are opened and closed, once for each so many edits.
 const EDITS_A_TURNOVER: usize = 2000;
-const ALLOWED_GROWTH: f64 = 0.10;
+/// How far the highest figure may be above the lowest.
+const ALLOWED_SPREAD: f64 = 0.10;
 /// Longer than the server keeps a thread that has served a request.
 const SETTLING: Duration = Duration::from_secs(12);
 
 struct Server {
     process: Child,
     output: BufReader<ChildStdout>,
+    /// The documents so far, each with a URI of its own.
+    opened: usize,
+}
+
+/// What the idle server holds.
+struct Usage {
+    /// Resident, without the program's own file.
+    mebibytes: f64,
+    threads: f64,
 }
 
 /// A text document if its number is odd, and a map document otherwise.
@@ -38,36 +49,39 @@ struct Document {
 fn main() -> ExitCode {
     let edits: usize = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(EDITS);
     let (mut server, mut random) = (Server::start(), Rng::with_seed(1));
-    let mut documents: Vec<_> = (0..DOCUMENTS).map(|number| Document::open(&mut server, number)).collect();
-    let start = Instant::now();
-    let mut memory = Vec::new();
-    for stretch in 1..=STRETCHES {
-        for _ in 0..edits / STRETCHES / DOCUMENTS {
-            documents.iter_mut().for_each(|document| document.edit(&mut server, &mut random));
-            server.await_all(&documents, if random.u8(..4) == 0 { "weber/analyze" } else { "weber/route" });
-        }
-        server.await_all(&documents, "weber/analyze");
-        memory.push(server.megabytes());
-        println!("{:>7} edits: {:.1} MB", stretch * edits / STRETCHES, server.megabytes());
-    }
-    println!("{:.0} edits a second", edits as f64 / start.elapsed().as_secs_f64());
-    let growth = memory.iter().copied().fold(0.0, f64::max) / memory[0] - 1.0;
-    println!("growth after warm-up: {:.1}%", growth * 100.0);
+    let between_readings = edits / STRETCHES / READINGS;
 
-    documents.drain(..).for_each(|document| document.close(&mut server));
-    let before = server.settled("all closed");
-    let turnovers = edits.div_ceil(EDITS_A_TURNOVER);
-    for turnover in 1..=turnovers {
-        documents
-            .extend((0..DOCUMENTS).map(|number| Document::open(&mut server, turnover * DOCUMENTS + number)));
-        server.await_all(&documents, "weber/analyze");
-        documents.drain(..).for_each(|document| document.close(&mut server));
+    let mut documents = server.open_all();
+    server.edit_all(&mut documents, between_readings, &mut random);
+    server.close_all(documents);
+    let before = server.measure("closed, after the warm-up", Server::turn_over);
+
+    let mut documents = server.open_all();
+    let (mut editing, mut open) = (Duration::ZERO, Vec::new());
+    for stretch in 1..=STRETCHES {
+        open.push(server.measure(&format!("up to {} edits", stretch * edits / STRETCHES), |server| {
+            let start = Instant::now();
+            server.edit_all(&mut documents, between_readings, &mut random);
+            editing += start.elapsed();
+        }));
     }
-    let after = server.settled(&format!("{} more opened and closed", turnovers * DOCUMENTS));
+    println!("{:.0} edits a second", edits as f64 / editing.as_secs_f64());
+    server.close_all(documents);
+
+    (0..edits / EDITS_A_TURNOVER).for_each(|_| server.turn_over());
+    let after = server.measure(&format!("closed, after {} documents", server.opened), Server::turn_over);
     server.finish();
 
-    let is_flat = growth <= ALLOWED_GROWTH && after.0 <= before.0.max(memory[0]) * (1.0 + ALLOWED_GROWTH);
-    if is_flat && after.1 <= before.1 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    let verdicts = [agree("while open", &open), agree("when closed", &[before, after])];
+    if verdicts == [true; 2] { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+/// Whether the figures have the same threads, and memory within the allowed spread.
+fn agree(when: &str, figures: &[Usage]) -> bool {
+    let memory = figures.iter().map(|usage| usage.mebibytes);
+    let spread = memory.clone().fold(0.0, f64::max) / memory.fold(f64::INFINITY, f64::min) - 1.0;
+    println!("spread {when}: {:.1}%", spread * 100.0);
+    spread <= ALLOWED_SPREAD && figures.iter().all(|usage| usage.threads == figures[0].threads)
 }
 
 fn feature(id: &str, role: &str, geometry: Value) -> Value {
@@ -163,8 +177,34 @@ impl Server {
     fn start() -> Self {
         let mut command =
             Command::new(std::env::var_os("WEBER").unwrap_or(env!("CARGO_BIN_EXE_weber").into()));
+        // mimalloc returns freed pages at some later allocation, so an idle server would show a chance
+        // amount of them.
+        command.env("MIMALLOC_PURGE_DELAY", "0");
         let mut process = command.arg("rpc").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        Self { output: BufReader::new(process.stdout.take().unwrap()), process }
+        Self { output: BufReader::new(process.stdout.take().unwrap()), process, opened: 0 }
+    }
+
+    fn open_all(&mut self) -> Vec<Document> {
+        self.opened += DOCUMENTS;
+        (self.opened - DOCUMENTS..self.opened).map(|number| Document::open(self, number)).collect()
+    }
+
+    fn edit_all(&mut self, documents: &mut [Document], edits: usize, random: &mut Rng) {
+        for _ in 0..edits / DOCUMENTS {
+            documents.iter_mut().for_each(|document| document.edit(self, random));
+            self.await_all(documents, if random.u8(..4) == 0 { "weber/analyze" } else { "weber/route" });
+        }
+        self.await_all(documents, "weber/analyze");
+    }
+
+    fn close_all(&mut self, documents: Vec<Document>) {
+        documents.into_iter().for_each(|document| document.close(self));
+    }
+
+    fn turn_over(&mut self) {
+        let documents = self.open_all();
+        self.await_all(&documents, "weber/analyze");
+        self.close_all(documents);
     }
 
     fn notify(&mut self, method: &str, params: Value) {
@@ -196,17 +236,16 @@ impl Server {
         self.process.stdin.as_mut().unwrap().write_all(format!("{message}\n").as_bytes()).unwrap();
     }
 
-    /// The memory and the count of threads, once the server is idle.
-    fn settled(&self, when: &str) -> (f64, f64) {
-        thread::sleep(SETTLING);
-        let (megabytes, threads) = (self.megabytes(), self.status("Threads:"));
-        println!("{when}: {megabytes:.1} MB, {threads} threads");
-        (megabytes, threads)
-    }
-
-    /// The resident memory, without the program's own file.
-    fn megabytes(&self) -> f64 {
-        self.status("RssAnon:") / 1024.0
+    /// Reads the idle server after each of several rounds of `work`.
+    fn measure(&mut self, when: &str, mut work: impl FnMut(&mut Self)) -> Usage {
+        let readings = [(); READINGS].map(|()| {
+            work(self);
+            thread::sleep(SETTLING);
+            self.status("RssAnon:") / 1024.0
+        });
+        let (mebibytes, threads) = (readings.iter().sum::<f64>() / READINGS as f64, self.status("Threads:"));
+        println!("{when}: {mebibytes:.2} MiB, the mean of {readings:.2?}, and {threads} threads");
+        Usage { mebibytes, threads }
     }
 
     fn status(&self, key: &str) -> f64 {
