@@ -18,6 +18,7 @@ use super::{
 use crate::{
     analysis::Analysis,
     layout::{Layout, RawSettings},
+    limits::MAX_LIKE_DIAGNOSTICS,
     server::work::{Pools, STACK_BYTES, guarded},
 };
 
@@ -107,7 +108,10 @@ impl Worker {
         }
         match guarded(|| self.source.apply(change)) {
             Ok(Ok(problems)) => {
-                problems.iter().for_each(|problem| self.publisher.warn(problem));
+                problems.iter().take(MAX_LIKE_DIAGNOSTICS).for_each(|problem| self.publisher.warn(problem));
+                if let more @ 1.. = problems.len().saturating_sub(MAX_LIKE_DIAGNOSTICS) {
+                    self.publisher.warn(&format!("Not shown: {more} more problems with version {number}."));
+                }
                 (self.number, self.is_changed) = (number, true);
             }
             Ok(Err(why)) => refuse(why),

@@ -1,6 +1,6 @@
 //! Where a position is in the structure of a JSON text. The text need not parse, since it is being typed.
 
-use crate::formats::spans::Span;
+use crate::{formats::spans::Span, limits::MAX_NESTING};
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Cursor<'a> {
@@ -20,7 +20,7 @@ struct Open<'a> {
     key: Option<&'a str>,
 }
 
-/// `None` outside the root and directly in an array.
+/// `None` outside the root, directly in an array, and past brackets that are nested too deep.
 pub(super) fn cursor(text: &str, offset: usize) -> Option<Cursor<'_>> {
     let bytes = text.as_bytes();
     let (mut open, mut last_string) = (Vec::<Open>::new(), None);
@@ -34,6 +34,7 @@ pub(super) fn cursor(text: &str, offset: usize) -> Option<Cursor<'_>> {
         match bytes[at] {
             _ if at == offset => break,
             b'"' => last_string = Some(text[at..end].trim_matches('"')),
+            b'{' | b'[' if open.len() == MAX_NESTING => return None,
             bracket @ (b'{' | b'[') => open.push(Open { start: at, is_object: bracket == b'{', key: None }),
             b'}' | b']' => drop(open.pop()),
             mark @ (b':' | b',') => {
@@ -85,6 +86,11 @@ mod tests {
         let text = marked.replace('|', "");
         let found = cursor(&text, marked.find('|').unwrap()).unwrap();
         assert_eq!((&found.path[..], found.key, &text[found.token]), (path, key, token), "{marked}");
+    }
+
+    #[test]
+    fn endless_brackets_are_not_followed() {
+        assert_eq!(cursor(&"{".repeat(1000), 1000), None);
     }
 
     #[test]
