@@ -6,7 +6,7 @@ use lsp_types::{
     ClientCapabilities, MarkupKind,
     request::{CodeLensRefresh, InlayHintRefreshRequest, Request},
 };
-use tokio::sync::Notify;
+use tokio::sync::{Notify, watch};
 use tower_lsp::Client;
 
 use super::transport::Outbox;
@@ -55,12 +55,13 @@ pub(super) struct Peer {
     abilities: OnceLock<Abilities>,
     hints_changed: Arc<Notify>,
     lenses_changed: Arc<Notify>,
+    is_deaf: watch::Sender<bool>,
 }
 
 impl Peer {
     pub fn new(client: Client, outbox: Arc<Outbox>) -> Self {
-        let (hints_changed, lenses_changed) = Default::default();
-        Self { outbox, client, abilities: OnceLock::new(), hints_changed, lenses_changed }
+        let (hints_changed, lenses_changed, is_deaf) = Default::default();
+        Self { outbox, client, abilities: OnceLock::new(), hints_changed, lenses_changed, is_deaf }
     }
 
     pub fn meet(&self, capabilities: ClientCapabilities) {
@@ -75,6 +76,25 @@ impl Peer {
 
     pub fn abilities(&self) -> Abilities {
         self.abilities.get().copied().unwrap_or_default()
+    }
+
+    /// Says that no more answers will be read, so that no request waits for one.
+    pub fn stop_listening(&self) {
+        self.is_deaf.send_replace(true);
+    }
+
+    /// The client's answer to `question`, or `None` if the session ends first.
+    pub async fn answer<T: Send + 'static>(
+        &self,
+        question: impl Future<Output = T> + Send + 'static,
+    ) -> Option<T> {
+        let mut is_deaf = self.is_deaf.subscribe();
+        tokio::select! {
+            biased;
+            // Spawned, so that it is not dropped half way.
+            answer = tokio::spawn(question) => answer.ok(),
+            _ = is_deaf.wait_for(|is_deaf| *is_deaf) => None,
+        }
     }
 
     /// Has the client fetch its hints and lenses again, for figures that changed without an edit.

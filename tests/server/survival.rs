@@ -1,6 +1,9 @@
 //! Bad input gets an answer or a warning and the session goes on. The process ends with its editor.
 
-use std::process::{Command, Stdio};
+use std::{
+    io::Write,
+    process::{Command, Stdio},
+};
 
 use serde_json::{Value, json};
 
@@ -58,7 +61,8 @@ fn a_bad_request_gets_an_error_that_names_its_cause() {
         ("weber/analyze", json!({"uri": "file:///never.geojson"}), -32602, "never.geojson"),
         ("weber/score", json!({"uri": URI, "at": [[1]]}), -32602, "position"),
         ("weber/score", json!({"uri": URI, "at": deep}), -32602, "sequence"),
-        ("weber/score", json!({"uri": URI, "at": " ".repeat(17 << 20)}), -32602, "16 MB"),
+        ("weber/score", json!({"uri": URI, "at": " ".repeat(17 << 20)}), -32602, "16 MiB"),
+        ("weber/close", json!({"uri": URI}), -32600, "takes no id"),
         ("weber/textEdit", json!({"uri": URI, "version": 1, "action": {"kind": "apply"}}), -32803, URI),
         ("weber/textEdit", json!({"uri": URI, "version": 2, "action": {"kind": "apply"}}), -32801, URI),
         ("workspace/executeCommand", json!({"command": "weber.nothing"}), -32602, "weber.nothing"),
@@ -80,7 +84,11 @@ fn a_notification_that_cannot_be_taken_gets_a_warning() {
         ("weber/analyze", json!({"uri": URI}), ["weber/analyze", "id"]),
         ("weber/open", json!({"uri": "new", "version": 1}), ["new", "layout"]),
         ("weber/edit", json!({"uri": URI, "version": "two"}), [URI, "two"]),
-        ("weber/edit", json!({"uri": URI, "version": 2, "upsert": block()}), ["upsert", "array"]),
+        (
+            "weber/edit",
+            json!({"uri": URI, "version": 2, "upsert": block()}),
+            [URI, "upsert: expected an array"],
+        ),
         ("weber/edit", json!({"uri": URI, "version": 2, "upserts": [block()]}), [URI, "upserts"]),
         ("weber/edit", json!({"uri": "never", "version": 2}), ["never", "not open"]),
         ("weber/edit", json!({"uri": URI, "version": 1, "upsert": [block()]}), [URI, "version 1"]),
@@ -88,6 +96,11 @@ fn a_notification_that_cannot_be_taken_gets_a_warning() {
         ("weber/edit", json!({"uri": URI, "version": 3, "upsert": [block()["geometry"]]}), [URI, "id"]),
         ("weber/close", json!({"uri": "never"}), ["never", "not open"]),
         ("weber/stop", json!({"uri": "never"}), ["never", "not open"]),
+        (
+            "workspace/didChangeConfiguration",
+            json!({"settings": {"weber": {"settings": 5}}}),
+            ["settings", "object"],
+        ),
         ("textDocument/didOpen", json!({"textDocument": {"uri": URI}}), [URI, "missing"]),
         ("textDocument/didChange", change("file:///never"), ["never", "not open"]),
         ("textDocument/didChange", change(URI), [URI, "weber/edit"]),
@@ -97,6 +110,36 @@ fn a_notification_that_cannot_be_taken_gets_a_warning() {
     }
     assert_close(&client.analyze()["best"]["mean"], HALL_MEAN);
     client.finish();
+}
+
+#[test]
+fn a_response_to_nothing_gets_a_warning() {
+    let mut client = Client::new();
+    client.send(&json!({"jsonrpc": "2.0", "id": 77, "result": null}));
+    client.expect_warning(&["response", "77"]);
+    client.finish();
+}
+
+#[test]
+fn a_flood_of_warnings_is_counted() {
+    let mut client = Client::new();
+    client.open(collection([hall()]));
+    client.notify("weber/edit", json!({"uri": URI, "version": 2, "remove": vec!["ghost"; 130]}));
+    (0..100).for_each(|_| client.expect_warning(&["ghost"]));
+    client.expect_warning(&["30 more"]);
+    client.finish();
+}
+
+#[test]
+fn shutdown_does_not_wait_for_an_edit_that_the_editor_never_answers() {
+    let mut client = Client::with(json!({"capabilities": {"workspace": {"applyEdit": true}}}));
+    Buffer::open(&mut client, collection([hall()]));
+    let offer = json!({"uri": URI, "version": 1, "edits": []});
+    let id =
+        client.start("workspace/executeCommand", json!({"command": "weber.apply", "arguments": [offer]}));
+    client.wait(|message| message["method"] == "workspace/applyEdit");
+    client.request("shutdown", Value::Null);
+    assert_eq!(client.answer(id)["error"]["code"], -32803);
 }
 
 #[test]
@@ -142,6 +185,14 @@ fn the_end_of_the_input_ends_a_search_that_is_awaited() {
     client.first_push(1);
     drop(client.process.stdin.take());
     assert!(exit_status(&mut client.process).success());
+}
+
+#[test]
+fn a_closed_output_ends_the_server_while_the_input_stays_open() {
+    let mut server = weber(&["rpc"]);
+    drop(server.stdout.take());
+    server.stdin.as_mut().unwrap().write_all(b"{}\n").unwrap();
+    assert!(exit_status(&mut server).success());
 }
 
 #[cfg(unix)]

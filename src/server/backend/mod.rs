@@ -23,7 +23,7 @@ const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
 pub(super) struct Backend {
     pub documents: Arc<Documents>,
-    peer: Arc<Peer>,
+    pub peer: Arc<Peer>,
 }
 
 impl Backend {

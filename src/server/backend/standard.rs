@@ -15,6 +15,7 @@ use crate::{
     server::{
         document::{Change, Opening},
         editor::{self, APPLY_COMMAND, Figures, Offer, Page},
+        peer::Peer,
     },
 };
 
@@ -60,8 +61,8 @@ impl Backend {
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         self.peer.meet(params.capabilities);
-        if let Some(settings) = params.initialization_options.as_ref().and_then(settings_in) {
-            self.documents.configure(settings);
+        if let Some(options) = &params.initialization_options {
+            self.documents.configure(settings_in(options, &self.peer));
         }
         let server = ServerInfo { name: "weber".into(), version: Some(env!("CARGO_PKG_VERSION").into()) };
         Ok(InitializeResult { capabilities: capabilities(), server_info: Some(server) })
@@ -89,7 +90,7 @@ impl LanguageServer for Backend {
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
         if let Some(section) = params.settings.get("weber") {
-            self.documents.configure(settings_in(section).unwrap_or_default());
+            self.documents.configure(settings_in(section, &self.peer));
         } else if self.peer.abilities().configuration {
             // The answer comes through the read loop, which waits for this handler.
             let (peer, documents) = (self.peer.clone(), self.documents.clone());
@@ -98,7 +99,7 @@ impl LanguageServer for Backend {
                 if let Ok([section @ Value::Object(_)]) =
                     peer.client.configuration(vec![item]).await.as_deref()
                 {
-                    let settings = settings_in(section).unwrap_or_default();
+                    let settings = settings_in(section, &peer);
                     tokio::task::spawn_blocking(move || documents.configure(settings));
                 }
             });
@@ -150,18 +151,22 @@ impl LanguageServer for Backend {
         if !peer.abilities().apply_edit {
             return Err(error(REQUEST_FAILED, &uri, "the client does not support workspace/applyEdit"));
         }
-        // Spawned, so that the client's answer is awaited even if this request is cancelled.
         let edit = offer.into_edit(peer.abilities());
-        match tokio::spawn(async move { peer.client.apply_edit(edit).await }).await {
-            Ok(Ok(answer)) if answer.applied => Ok(None),
-            _ => Err(error(REQUEST_FAILED, &uri, "the editor did not apply the edit")),
+        match self.peer.answer(async move { peer.client.apply_edit(edit).await }).await {
+            Some(Ok(answer)) if answer.applied => Ok(None),
+            Some(_) => Err(error(REQUEST_FAILED, &uri, "the editor did not apply the edit")),
+            None => Err(error(REQUEST_FAILED, &uri, "the session ended before the editor answered")),
         }
     }
 }
 
-fn settings_in(section: &Value) -> Option<RawSettings> {
-    let settings = section.get("settings")?.as_object()?.iter().filter(|(_, value)| !value.is_null());
-    Some(settings.map(|(key, value)| (key.clone(), value.clone())).collect())
+fn settings_in(section: &Value, peer: &Peer) -> RawSettings {
+    let given = &section["settings"];
+    if !given.is_null() && !given.is_object() {
+        peer.outbox.warn("ignored the editor's weber.settings: it must be an object".to_owned());
+    }
+    let settings = given.as_object().into_iter().flatten().filter(|(_, value)| !value.is_null());
+    settings.map(|(key, value)| (key.clone(), value.clone())).collect()
 }
 
 fn capabilities() -> ServerCapabilities {

@@ -5,19 +5,21 @@ use std::io::{self, BufRead, Read};
 use crate::server::Framing;
 
 /// Leaves room for the largest layout file once its quotes and line ends are escaped.
-const MAX_MESSAGE_BYTES: usize = 384 << 20;
+pub(super) const MAX_MESSAGE_BYTES: usize = 384 << 20;
+/// A longer line gets room for the longest at once, since to grow by doubling would take thrice as much.
+const LONG_LINE_BYTES: usize = 16 << 20;
 /// Of a longer header line only the end is kept, where the next message's header may be.
 const MAX_HEADER_BYTES: usize = 1024;
 const LENGTH_HEADER: &str = "content-length:";
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Frame {
+pub(in crate::server) enum Frame {
     Message(Vec<u8>),
     /// Why some input is being skipped.
     Refused(String),
 }
 
-pub(super) struct Frames<R> {
+pub(in crate::server) struct Frames<R> {
     input: R,
     framing: Framing,
     limit: usize,
@@ -28,8 +30,9 @@ pub(super) struct Frames<R> {
 }
 
 impl<R: BufRead> Frames<R> {
-    pub fn new(input: R, framing: Framing) -> Self {
-        Self { input, framing, limit: MAX_MESSAGE_BYTES, length: None, skipping: false }
+    /// `limit` is the most bytes that a message may have.
+    pub fn new(input: R, framing: Framing, limit: usize) -> Self {
+        Self { input, framing, limit, length: None, skipping: false }
     }
 
     /// `None` at the end of the input.
@@ -45,13 +48,17 @@ impl<R: BufRead> Frames<R> {
             self.input.skip_until(b'\n')?;
         }
         loop {
-            let mut line = Vec::new();
-            if self.input.by_ref().take(self.limit as u64 + 1).read_until(b'\n', &mut line)? == 0 {
+            let (mut line, longest) = (Vec::new(), self.limit + 1);
+            if self.read_on(&mut line, longest.min(LONG_LINE_BYTES))? == 0 {
                 return Ok(None);
+            }
+            if !line.ends_with(b"\n") && line.len() == LONG_LINE_BYTES {
+                line.reserve_exact(longest - LONG_LINE_BYTES);
+                self.read_on(&mut line, longest - LONG_LINE_BYTES)?;
             }
             if line.len() > self.limit && !line.ends_with(b"\n") {
                 self.skipping = true;
-                return Ok(Some(Frame::Refused(self.too_long())));
+                return Ok(Some(Frame::Refused(too_long(self.limit))));
             }
             if !line.trim_ascii().is_empty() {
                 return Ok(Some(Frame::Message(line)));
@@ -69,9 +76,8 @@ impl<R: BufRead> Frames<R> {
                 self.skipping = false;
                 return Ok((body.len() == length).then_some(Frame::Message(body)));
             }
-            if let Err(reason) = self.take_header(&line)
-                && !std::mem::replace(&mut self.skipping, true)
-            {
+            if let Err(reason) = self.take_header(&line) {
+                self.skipping = true;
                 return Ok(Some(Frame::Refused(reason)));
             }
         }
@@ -80,20 +86,21 @@ impl<R: BufRead> Frames<R> {
 
     /// A body has no line end of its own, so after a refused one the next header comes in mid-line.
     fn take_header(&mut self, line: &str) -> Result<(), String> {
-        let stray = || "expected a Content-Length header (`weber rpc` takes one message a line)".to_owned();
+        let advice = "expected a Content-Length header (`weber rpc` takes one message a line)";
+        let stray = if self.skipping { Ok(()) } else { Err(advice.to_owned()) };
         let Some(start) = line.rfind(LENGTH_HEADER) else {
             let is_name = |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-');
             let is_header = line.split_once(':').is_some_and(|(name, _)| is_name(name));
-            return if is_header || line.is_empty() { Ok(()) } else { Err(stray()) };
+            return if is_header || line.is_empty() { Ok(()) } else { stray };
         };
         self.length = None;
         let value = line[start + LENGTH_HEADER.len()..].trim();
         match value.parse() {
-            Ok(length) if length > self.limit => return Err(self.too_long()),
+            Ok(length) if length > self.limit => return Err(too_long(self.limit)),
             Ok(length) => self.length = Some(length),
             Err(_) => return Err(format!("Content-Length is {value:?}, which is not a count of bytes")),
         }
-        if start == 0 { Ok(()) } else { Err(stray()) }
+        if start == 0 { Ok(()) } else { stray }
     }
 
     /// The end of the next line, trimmed and in lower case.
@@ -101,7 +108,7 @@ impl<R: BufRead> Frames<R> {
         let mut line = Vec::new();
         while !line.ends_with(b"\n") {
             line.drain(..line.len().saturating_sub(MAX_HEADER_BYTES));
-            if self.input.by_ref().take(1 << 16).read_until(b'\n', &mut line)? == 0 {
+            if self.read_on(&mut line, 1 << 16)? == 0 {
                 return Ok(None);
             }
         }
@@ -109,9 +116,14 @@ impl<R: BufRead> Frames<R> {
         Ok(Some(String::from_utf8_lossy(end).trim().to_ascii_lowercase()))
     }
 
-    fn too_long(&self) -> String {
-        format!("the message is longer than the limit of {} MB", self.limit >> 20)
+    /// Adds at most `bytes` of the current line to `line`, and gives their count.
+    fn read_on(&mut self, line: &mut Vec<u8>, bytes: usize) -> io::Result<usize> {
+        self.input.by_ref().take(bytes as u64).read_until(b'\n', line)
     }
+}
+
+pub(super) fn too_long(limit: usize) -> String {
+    format!("the message is longer than the limit of {} MiB", limit >> 20)
 }
 
 #[cfg(test)]
@@ -120,7 +132,7 @@ mod tests {
 
     /// The bodies in `input`, with `!` for each refusal, under a limit of 8 bytes.
     fn check(framing: Framing, input: &str, expected: &[&str]) {
-        let mut frames = Frames { limit: 8, ..Frames::new(input.as_bytes(), framing) };
+        let mut frames = Frames::new(input.as_bytes(), framing, 8);
         let read: Vec<_> = std::iter::from_fn(|| frames.read().unwrap())
             .map(|frame| match frame {
                 Frame::Message(body) => String::from_utf8(body).unwrap().trim().to_owned(),
@@ -150,6 +162,12 @@ mod tests {
         ] {
             check(Framing::Lsp, &format!("{bad}Content-Length: 2\r\n\r\n{{}}"), &["!", "{}"]);
         }
+    }
+
+    #[test]
+    fn each_bad_length_is_refused() {
+        let input = "Content-Length: 9\r\n\r\n123456789".repeat(2) + "Content-Length: 1\r\n\r\n7";
+        check(Framing::Lsp, &input, &["!", "!", "7"]);
     }
 
     #[test]

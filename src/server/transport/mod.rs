@@ -1,7 +1,7 @@
 //! Bytes to messages and back, and the life of the process.
 
-mod envelope;
-mod frames;
+pub(super) mod envelope;
+pub(super) mod frames;
 mod outbox;
 mod parent;
 mod session;

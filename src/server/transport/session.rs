@@ -1,7 +1,13 @@
 //! The read loop. It drives tower-lsp's service itself, because `Server::serve` reorders notifications,
 //! quits at the first malformed message and leaves a request unanswered after a panic.
 
-use std::{io::BufRead, panic::AssertUnwindSafe, process::ExitCode, sync::Arc};
+use std::{
+    collections::HashSet,
+    io::BufRead,
+    panic::AssertUnwindSafe,
+    process::ExitCode,
+    sync::{Arc, Mutex},
+};
 
 use futures::{FutureExt, SinkExt, StreamExt, executor::block_on};
 use serde_json::json;
@@ -15,13 +21,14 @@ use tower_service::Service;
 use super::{
     Outbox,
     envelope::{self, Incoming, refusal},
-    frames::{Frame, Frames},
+    frames::{Frame, Frames, MAX_MESSAGE_BYTES},
     parent,
 };
-use crate::server::{Framing, backend::Backend, routes, work::Panic};
+use crate::server::{Framing, backend::Backend, lock, routes, work::Panic};
 
 /// With this many requests unanswered, the server reads no further until one is.
 const MAX_PENDING: u32 = 4096;
+const AFTER_SHUTDOWN: &str = "it came after shutdown";
 
 pub(in crate::server) struct Ending {
     pub status: ExitCode,
@@ -50,14 +57,16 @@ impl Session {
         let (service, socket) = routes::service(outbox.clone());
         let pending = Arc::new(Semaphore::new(MAX_PENDING as usize));
         Self { service, outbox, framing, stage: Stage::New, pending }
-            .read(Frames::new(input, framing), socket)
+            .read(Frames::new(input, framing, MAX_MESSAGE_BYTES), socket)
     }
 
     fn read(mut self, mut frames: Frames<impl BufRead>, socket: ClientSocket) -> Ending {
         let (mut questions, mut answers) = socket.split();
-        let outbox = self.outbox.clone();
+        let unanswered: Arc<Mutex<HashSet<Id>>> = Arc::default();
+        let (outbox, asked) = (self.outbox.clone(), unanswered.clone());
         tokio::spawn(async move {
             while let Some(question) = questions.next().await {
+                lock(&asked).extend(question.id().cloned());
                 outbox.send(&question);
             }
         });
@@ -65,10 +74,12 @@ impl Session {
             self.outbox.wait_for_room();
             let incoming = match frames.read() {
                 Ok(Some(Frame::Message(body))) => envelope::open(body),
-                Ok(Some(Frame::Refused(reason))) => {
-                    Incoming::Malformed(refusal(Id::Null, ErrorCode::ParseError, reason))
+                Ok(Some(Frame::Refused(reason))) => envelope::unreadable(reason),
+                Ok(None) => return self.end(ExitCode::SUCCESS),
+                Err(fault) => {
+                    eprintln!("weber: cannot read standard input: {fault}");
+                    return self.end(ExitCode::FAILURE);
                 }
-                Ok(None) | Err(_) => return self.end(ExitCode::SUCCESS),
             };
             match incoming {
                 Incoming::Call(call) if call.method() == "exit" => {
@@ -76,7 +87,12 @@ impl Session {
                     return self.end(if sudden { ExitCode::FAILURE } else { ExitCode::SUCCESS });
                 }
                 Incoming::Call(call) => self.dispatch(call),
-                Incoming::Answer(answer) => drop(block_on(answers.send(answer))),
+                Incoming::Answer(answer) if lock(&unanswered).remove(answer.id()) => {
+                    drop(block_on(answers.send(answer)));
+                }
+                Incoming::Answer(answer) => {
+                    self.ignore("a response", &format!("no open request has the id {}", answer.id()));
+                }
                 Incoming::BadParams { method, id: Some(id), reason } => {
                     self.outbox.send(&refusal(id, ErrorCode::InvalidParams, format!("{method}: {reason}")));
                 }
@@ -116,7 +132,7 @@ impl Session {
     fn notification(&mut self, call: Request) {
         let admitted = match self.stage {
             Stage::New => Err("it came before initialize".to_owned()),
-            Stage::ShutDown => Err("it came after shutdown".to_owned()),
+            Stage::ShutDown => Err(AFTER_SHUTDOWN.to_owned()),
             Stage::Serving => routes::check_notification(&call),
         };
         match admitted {
@@ -150,11 +166,19 @@ impl Session {
     fn call(&mut self, call: Request) -> impl Future<Output = Option<Response>> + use<> {
         let (method, id, outbox) = (call.method().to_owned(), call.id().cloned(), self.outbox.clone());
         let handled = AssertUnwindSafe(self.service.call(call)).catch_unwind();
+        // tower-lsp says only "Invalid request".
+        let why_invalid = match self.stage {
+            Stage::ShutDown => AFTER_SHUTDOWN,
+            _ if method == "initialize" => "the session has begun already",
+            _ => "a notification takes no id, and a request takes one that is not in use",
+        };
         async move {
-            let unknown =
-                |answer: &Response| answer.error().is_some_and(|e| e.code == ErrorCode::MethodNotFound);
+            let has = |answer: &Response, code| answer.error().is_some_and(|error| error.code == code);
             match (handled.await.map_err(Panic::from), id) {
-                (Ok(Ok(Some(answer))), _) if !unknown(&answer) => Some(answer),
+                (Ok(Ok(Some(answer))), Some(id)) if has(&answer, ErrorCode::InvalidRequest) => {
+                    Some(refusal(id, ErrorCode::InvalidRequest, format!("{method}: {why_invalid}")))
+                }
+                (Ok(Ok(Some(answer))), _) if !has(&answer, ErrorCode::MethodNotFound) => Some(answer),
                 (Ok(_), id) => {
                     Some(refusal(id?, ErrorCode::MethodNotFound, format!("unknown method {method}")))
                 }
@@ -175,6 +199,9 @@ impl Session {
 
     /// Waits until every request so far is answered, and every change has had its first push.
     fn drain(&self) {
+        if self.stage == Stage::Serving {
+            self.service.inner().peer.stop_listening();
+        }
         drop(block_on(self.pending.acquire_many(MAX_PENDING)));
         block_on(self.service.inner().documents.caught_up());
     }
