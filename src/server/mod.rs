@@ -6,6 +6,8 @@
 mod backend;
 mod document;
 mod editor;
+#[cfg(test)]
+mod fuzz;
 mod messages;
 mod peer;
 mod routes;

@@ -48,7 +48,7 @@ const TOKENS: [&str; 26] = [
 const NUMBERS: [&str; 13] =
     ["0", "-0", "1", "-1", "0.0001", "360", "1e-300", "1e11", "-1e12", "1e300", "1e999", "nan", "4294967295"];
 
-fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
+pub(crate) fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
     let start = random.usize(..=bytes.len());
     let end = (start + random.usize(..40)).min(bytes.len());
     let in_number = |byte: &u8| b"0123456789.".contains(byte);

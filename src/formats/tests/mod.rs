@@ -2,7 +2,7 @@
 
 mod dxf;
 mod files;
-mod fuzz;
+pub(crate) mod fuzz;
 mod geojson;
 mod gis;
 mod indoor;
