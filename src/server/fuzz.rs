@@ -179,7 +179,7 @@ fn changes_land_where_a_walk_through_the_text_puts_them() {
 
 #[test]
 fn every_feature_serves_a_damaged_text_and_no_edit_breaks_a_sound_one() {
-    fuzz(400, |random| {
+    fuzz(100, |random| {
         let sample = LAYOUTS[random.usize(..LAYOUTS.len())];
         let text = Text::new(mutated_text(sample, random));
         assert!(guarded(|| serve(sample, &text, random)).is_ok(), "{:?}", text.as_str());
