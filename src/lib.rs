@@ -23,6 +23,8 @@ mod cli;
 mod diagnostic;
 mod distance;
 mod formats;
+#[cfg(test)]
+mod fuzzing;
 mod geometry;
 mod layout;
 mod limits;

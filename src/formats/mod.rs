@@ -26,7 +26,7 @@ mod sniff;
 pub(crate) mod spans;
 mod systems;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod text;
 mod wkb;
 mod wkt;

@@ -1,12 +1,8 @@
 //! Seeded mutation fuzzing of the framing, the envelope, text changes and the editor's features.
-//!
-//! `WEBER_FUZZ_SECONDS` runs each test for that long instead of a fixed count, and `WEBER_FUZZ_SEED` picks
-//! the first case.
 
 use std::{
     io::BufReader,
     sync::{Arc, atomic::AtomicBool},
-    time::{Duration, Instant},
 };
 
 use fastrand::Rng;
@@ -31,7 +27,8 @@ use super::{
 };
 use crate::{
     analysis::{Analysis, Memory},
-    formats::{TextReader, tests::fuzz::mutate},
+    formats::TextReader,
+    fuzzing::{for_cases, mutate},
     layout::RawSettings,
 };
 
@@ -50,16 +47,6 @@ const LAYOUTS: [&str; 4] = [
     r#"{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[1,1]},{"type":"Polygon","coordinates":[[[0,0],[9,0],[0,6],[0,0]]]},{"type":"Point","coordinates":[2,1]}]}"#,
     r#"{"coordinates": [[[0, 0], [9, 0], [0, 6], [0, 0]]], "weber": {}, "type": "Polygon", "properties": {"level": 1}}"#,
 ];
-
-fn fuzz(quick_cases: u64, case: impl Fn(&mut Rng)) {
-    let variable = |name: &str| std::env::var(name).ok().map(|value| value.parse::<u64>().expect(name));
-    let (start, first) = (Instant::now(), variable("WEBER_FUZZ_SEED").unwrap_or(0));
-    let length = variable("WEBER_FUZZ_SECONDS").map(Duration::from_secs);
-    let goes_on = |seed: &u64| length.map_or(seed - first < quick_cases, |length| start.elapsed() < length);
-    let run =
-        |seed| assert!(guarded(|| case(&mut Rng::with_seed(seed))).is_ok(), "WEBER_FUZZ_SEED={seed} fails");
-    println!("{} cases", (first..).take_while(goes_on).map(run).count());
-}
 
 fn mutated(sample: &str, random: &mut Rng) -> Vec<u8> {
     let mut bytes = sample.as_bytes().to_vec();
@@ -95,7 +82,7 @@ fn any_range(text: &Text, random: &mut Rng) -> Range {
 #[test]
 fn the_messages_round_a_damaged_frame_come_through() {
     let messages = client_messages();
-    fuzz(2000, |random| {
+    for_cases(2000, |random| {
         let framing = if random.bool() { Framing::Lsp } else { Framing::Lines };
         let framed = |body: &str| match framing {
             Framing::Lsp => format!("Content-Length: {}\r\n\r\n{body}\n", body.len() + 1),
@@ -119,7 +106,7 @@ fn the_messages_round_a_damaged_frame_come_through() {
 #[test]
 fn an_envelope_reads_as_a_tree_parser_reads_it() {
     let messages = client_messages();
-    fuzz(2000, |random| {
+    for_cases(2000, |random| {
         let body = mutated(&messages[random.usize(..messages.len())], random);
         let text = String::from_utf8_lossy(&body).trim_start_matches('\u{feff}').to_owned();
         let incoming = envelope::open(body);
@@ -158,7 +145,7 @@ fn walked_to(text: &str, wanted: Position) -> usize {
 
 #[test]
 fn changes_land_where_a_walk_through_the_text_puts_them() {
-    fuzz(2000, |random| {
+    for_cases(2000, |random| {
         let mut piece = || mutated_text("a𝒜\r\nü→\rb\n\n𝒜𝒜", random);
         let (text, mut news) = (Text::new(piece() + &piece()), [piece(), piece(), String::new()]);
         random.shuffle(&mut news);
@@ -179,7 +166,7 @@ fn changes_land_where_a_walk_through_the_text_puts_them() {
 
 #[test]
 fn every_feature_serves_a_damaged_text_and_no_edit_breaks_a_sound_one() {
-    fuzz(100, |random| {
+    for_cases(100, |random| {
         let sample = LAYOUTS[random.usize(..LAYOUTS.len())];
         let text = Text::new(mutated_text(sample, random));
         assert!(guarded(|| serve(sample, &text, random)).is_ok(), "{:?}", text.as_str());

@@ -1,94 +1,17 @@
 //! Seeded mutation fuzzing of every reader.
-//!
-//! `WEBER_FUZZ_SECONDS` runs each test for that long instead of a fixed count, and `WEBER_FUZZ_SEED` picks
-//! the first case.
 
-use std::{
-    panic::{AssertUnwindSafe, catch_unwind},
-    time::{Duration, Instant},
-};
-
-use fastrand::Rng;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::{samples::*, *};
 use crate::{
     formats::{TextReader, spans, to_geojson},
+    fuzzing::{for_cases, mutate},
     layout::Stated,
     limits::MAX_COORDINATE,
     solid::Solid,
 };
 
 const QUICK_CASES: u64 = 400;
-const TOKENS: [&str; 26] = [
-    "[",
-    "]",
-    "{",
-    "}",
-    "(",
-    ")",
-    "\"",
-    ",",
-    ";",
-    "\n",
-    "\r",
-    "\\",
-    "é",
-    "\u{feff}",
-    "\0",
-    "-",
-    " ",
-    "null",
-    "[]",
-    "\\u12",
-    "0\nINSERT\n2\ndoor\n",
-    "230\n0\n",
-    "42\n1e-8\n",
-    "70\n1\n",
-    "EMPTY",
-    "\"role\":\"room\",",
-];
-const NUMBERS: [&str; 13] =
-    ["0", "-0", "1", "-1", "0.0001", "360", "1e-300", "1e11", "-1e12", "1e300", "1e999", "nan", "4294967295"];
-
-pub(crate) fn mutate(bytes: &mut Vec<u8>, random: &mut Rng) {
-    let start = random.usize(..=bytes.len());
-    let end = (start + random.usize(..40)).min(bytes.len());
-    let in_number = |byte: &u8| b"0123456789.".contains(byte);
-    let (range, new): (_, Vec<u8>) = match random.u8(..14) {
-        0 => (start..end, Vec::new()),
-        1 if random.u8(..4) == 0 => (start..bytes.len(), Vec::new()),
-        2 => (start..start, TOKENS[random.usize(..TOKENS.len())].into()),
-        3 => {
-            let at = random.usize(..=bytes.len());
-            (at..at, bytes[start..end].to_vec())
-        }
-        4 | 5 => (start..end.min(start + 1), vec![[0, 0x7f, 0x80, 0xff, random.u8(..)][random.usize(..5)]]),
-        // A binary file keeps its offsets.
-        6 | 7 => {
-            let count = [0, 1, 9, 1 << 20, i32::MAX, i32::MIN, -1][random.usize(..7)];
-            let number: f64 = NUMBERS[random.usize(..NUMBERS.len())].parse().unwrap();
-            let words = [
-                &count.to_le_bytes()[..],
-                &count.to_be_bytes(),
-                &number.to_le_bytes(),
-                &number.to_be_bytes(),
-            ];
-            let word = words[random.usize(..words.len())].to_vec();
-            (start..bytes.len().min(start + word.len()), word)
-        }
-        // A changed number keeps the syntax, and so reaches the geometry.
-        _ => {
-            let start = start + bytes[start..].iter().take_while(|byte| !in_number(byte)).count();
-            let end = start + bytes[start..].iter().take_while(|byte| in_number(byte)).count();
-            let ordinary = (f64::from(random.i32(-20..120)) / 10.0).to_string();
-            (
-                start..end,
-                if random.bool() { ordinary.into() } else { NUMBERS[random.usize(..NUMBERS.len())].into() },
-            )
-        }
-    };
-    bytes.splice(range, new);
-}
 
 /// What the later stages rely on.
 fn audit(layout: &Layout) {
@@ -130,26 +53,18 @@ fn audit(layout: &Layout) {
 
 /// Each sample is the files of one layout. One of them is mutated in each case.
 fn fuzz(samples: &[&[(&str, &[u8])]], further: impl Fn(&[u8], &[u8])) {
-    let variable = |name: &str| std::env::var(name).ok().map(|value| value.parse::<u64>().expect(name));
-    let deadline =
-        variable("WEBER_FUZZ_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
-    let first = variable("WEBER_FUZZ_SEED").unwrap_or(0);
-    let goes_on =
-        |seed: &u64| deadline.map_or(seed - first < QUICK_CASES, |deadline| Instant::now() < deadline);
-    let run = |seed: u64| {
-        let mut random = Rng::with_seed(seed);
+    for_cases(QUICK_CASES, |random| {
         let mut files = samples[random.usize(..samples.len())].to_vec();
         let victim = random.usize(..files.len());
         let (original, mut bytes) = (files[victim].1, files[victim].1.to_vec());
-        (0..random.u8(1..5)).for_each(|_| mutate(&mut bytes, &mut random));
+        (0..random.u8(1..5)).for_each(|_| mutate(&mut bytes, random));
         files[victim].1 = &bytes;
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             audit(&read_with(&files, Value::Null));
             further(original, &bytes);
         }));
-        assert!(outcome.is_ok(), "WEBER_FUZZ_SEED={seed} fails on b\"{}\"", bytes.escape_ascii());
-    };
-    println!("{} cases", (first..).take_while(goes_on).map(run).count());
+        assert!(outcome.is_ok(), "it fails on b\"{}\"", bytes.escape_ascii());
+    });
 }
 
 #[test]

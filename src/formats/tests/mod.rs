@@ -2,7 +2,7 @@
 
 mod dxf;
 mod files;
-pub(crate) mod fuzz;
+mod fuzz;
 mod geojson;
 mod gis;
 mod indoor;
