@@ -147,7 +147,8 @@ fn walked_to(text: &str, wanted: Position) -> usize {
 fn changes_land_where_a_walk_through_the_text_puts_them() {
     for_cases(2000, |random| {
         let mut piece = || mutated_text("a𝒜\r\nü→\rb\n\n𝒜𝒜", random);
-        let (text, mut news) = (Text::new(piece() + &piece()), [piece(), piece(), String::new()]);
+        let (text, mut news) =
+            (Text::new((0..12).map(|_| piece()).collect()), [piece(), piece(), String::new()]);
         random.shuffle(&mut news);
         let changes = news.map(|new| TextDocumentContentChangeEvent {
             range: Some(any_range(&text, random)),

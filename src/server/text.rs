@@ -2,14 +2,17 @@
 
 use std::{ops::Range, sync::Arc};
 
-use line_index::{LineIndex, TextSize, WideEncoding, WideLineCol};
 use lsp_types::{Position, TextDocumentContentChangeEvent, TextEdit};
+
+/// A table of lines or of wide characters could take many times the size of the text. Milestones cannot.
+const BYTES_A_MILESTONE: usize = 128;
 
 /// Immutable, and cheap to clone.
 #[derive(Clone, Debug)]
 pub(super) struct Text {
     text: Arc<str>,
-    lines: Arc<LineIndex>,
+    /// The position at each multiple of [`BYTES_A_MILESTONE`], and then at the end.
+    milestones: Arc<[Position]>,
 }
 
 /// A replacement of some bytes.
@@ -17,13 +20,12 @@ pub(super) type Splice = (Range<usize>, String);
 
 impl Text {
     pub fn new(text: String) -> Self {
-        // The protocol also ends a line at a carriage return on its own, and the index does not.
-        let lines = if text.split('\r').skip(1).any(|after| !after.starts_with('\n')) {
-            LineIndex::new(&text.replace("\r\n", " \n").replace('\r', "\n"))
-        } else {
-            LineIndex::new(&text)
-        };
-        Self { text: text.into(), lines: Arc::new(lines) }
+        let mut milestones = vec![Position::default()];
+        for start in (0..text.len()).step_by(BYTES_A_MILESTONE) {
+            let span = start..text.len().min(start + BYTES_A_MILESTONE);
+            milestones.push(walked(milestones[milestones.len() - 1], text.as_bytes(), span));
+        }
+        Self { text: text.into(), milestones: milestones.into() }
     }
 
     pub fn as_str(&self) -> &str {
@@ -65,16 +67,20 @@ impl Text {
 
     /// A position past the end of its line, or inside a character, is moved back.
     pub fn offset(&self, position: Position) -> usize {
-        let Some(line) = self.lines.line(position.line) else { return self.text.len() };
-        let length = self.text[line].trim_end_matches(['\r', '\n']).len();
-        let wide = WideLineCol { line: position.line, col: position.character };
-        let column = self.lines.to_utf8(WideEncoding::Utf16, wide).map_or(length, |at| at.col as usize);
-        self.boundary(usize::from(line.start()) + column.min(length))
+        let (bytes, before) = (self.text.as_bytes(), self.milestones.partition_point(|&it| it < position));
+        let milestone = before.saturating_sub(1);
+        let mut here = self.milestones[milestone];
+        let passes = |&at: &usize| {
+            here = walked(here, bytes, at..at + 1);
+            here > position
+        };
+        (milestone * BYTES_A_MILESTONE..bytes.len()).find(passes).unwrap_or(bytes.len())
     }
 
     pub fn position(&self, offset: usize) -> Position {
-        let at = self.lines.line_col(TextSize::new(self.boundary(offset) as u32));
-        Position::new(at.line, self.lines.to_wide(WideEncoding::Utf16, at).map_or(at.col, |wide| wide.col))
+        let offset = self.boundary(offset);
+        let milestone = offset / BYTES_A_MILESTONE;
+        walked(self.milestones[milestone], self.text.as_bytes(), milestone * BYTES_A_MILESTONE..offset)
     }
 
     pub fn range(&self, span: Range<usize>) -> lsp_types::Range {
@@ -93,6 +99,21 @@ impl Text {
     fn boundary(&self, offset: usize) -> usize {
         (0..=offset.min(self.text.len())).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0)
     }
+}
+
+/// The position after `span`, which starts at `from`. A character or a line end counts at its first byte.
+fn walked(from: Position, text: &[u8], span: Range<usize>) -> Position {
+    let is_plain = text[span.clone()].iter().fold(true, |plain, byte| plain & (b' '..0x80).contains(byte));
+    if is_plain {
+        return Position::new(from.line, from.character + span.len() as u32);
+    }
+    span.fold(from, |Position { line, character }, at| match text[at] {
+        b'\n' if text[..at].ends_with(b"\r") => Position::new(line, character),
+        b'\n' | b'\r' => Position::new(line + 1, 0),
+        0x80..0xc0 => Position::new(line, character),
+        0xf0.. => Position::new(line, character + 2),
+        _ => Position::new(line, character + 1),
+    })
 }
 
 /// Where the bytes of an older text are in a newer one, taking all that differs as one replacement.
