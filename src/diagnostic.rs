@@ -32,7 +32,7 @@ pub enum Code {
     SkippedGeometry,
     /// No path joins a part of the floor to a facility.
     UnreachableArea,
-    /// Trips squeeze through a gap that is probably a drawing error.
+    /// A passage is so narrow that it is probably a drawing error.
     NarrowGap,
     /// A door lies on no wall.
     DoorOffWall,
@@ -86,7 +86,7 @@ pub(crate) enum Cause {
 /// A change that would mend the cause.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Fix {
-    SetRole(crate::layout::Role),
+    SetRole(&'static str),
     SetSetting { key: &'static str, value: serde_json::Value },
 }
 

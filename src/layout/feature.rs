@@ -145,7 +145,7 @@ impl Reading<'_> {
             Code::UnknownRole,
             Some("role"),
             Role::unknown(&word),
-            Role::likely(&word).map(Fix::SetRole),
+            Role::likely(&word).map(|role| Fix::SetRole(role.name())),
         );
     }
 
@@ -178,7 +178,12 @@ impl Reading<'_> {
                 (Role::Facility, "polygon" | "line") => Some(Role::Site),
                 _ => None,
             };
-            self.report(code, None, message, instead.filter(|_| is_error).map(Fix::SetRole));
+            self.report(
+                code,
+                None,
+                message,
+                instead.filter(|_| is_error).map(|role| Fix::SetRole(role.name())),
+            );
         }
         (!fitted.is_empty()).then_some(fitted)
     }

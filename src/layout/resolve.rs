@@ -57,7 +57,10 @@ impl Settings {
     fn set(&mut self, key: &str, value: &Value) -> Checked<()> {
         let is = |word: &str| value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case(word));
         let number = |wanted, allowed: &dyn Fn(f64) -> bool| number(key, value, wanted, allowed);
-        let bounded = |x: f64| x.abs() <= MAX_COORDINATE;
+        let bounded = |wanted, allowed: &dyn Fn(f64) -> bool| match number(wanted, allowed)? {
+            x if x.abs() <= MAX_COORDINATE => Ok(x),
+            _ => Err(must_be(key, &format!("no larger than {MAX_COORDINATE:e}"), value)),
+        };
         match key {
             "version" => version(value)?,
             "$schema" => {}
@@ -74,9 +77,9 @@ impl Settings {
             "paths" => self.paths = Some(word("paths", value, Paths::named)?),
             "objective" => self.objective = word("objective", value, Objective::named)?,
             "limit" if is("none") => self.limit = None,
-            "limit" => self.limit = Some(number("a length above 0", &|x| x > 0.0 && bounded(x))?),
+            "limit" => self.limit = Some(bounded("a length above 0", &|x| x > 0.0)?),
             "angle" if is("auto") => self.angle = None,
-            "angle" => self.angle = Some(number("a number of degrees, or auto", &bounded)?),
+            "angle" => self.angle = Some(bounded("a number of degrees, or auto", &|_| true)?),
             "units" => self.units = Some(word("units", value, Units::parse)?),
             "crs" => {
                 let code = value::label(value).as_deref().and_then(parse_epsg);
@@ -84,12 +87,12 @@ impl Settings {
             }
             "level" if is("all") => self.level = None,
             // Adding zero turns -0 into 0, which is the same storey.
-            "level" => self.level = Some(number("the number of a storey", &bounded)? + 0.0),
+            "level" => self.level = Some(bounded("the number of a storey", &|_| true)? + 0.0),
             "layer" => {
                 let rules = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
                 self.layers = rules.iter().map(layer_rule).collect::<Checked<_>>()?;
             }
-            "clearance" => self.clearance = number("a length of 0 or more", &|x| x >= 0.0 && bounded(x))?,
+            "clearance" => self.clearance = bounded("a length of 0 or more", &|x| x >= 0.0)?,
             "sites" => self.sites = word("sites", value, SiteRule::named)?,
             "tolerance" => {
                 let wanted = "a relative gap above 0 and below 1, such as 1e-4";
@@ -103,7 +106,8 @@ impl Settings {
             }
             "seed" => {
                 let seed = value::label(value).and_then(|text| text.parse().ok());
-                self.seed = seed.ok_or_else(|| must_be(key, "a whole number, 0 or more", value))?;
+                self.seed = seed
+                    .ok_or_else(|| must_be(key, "a whole number from 0 up, of at most 19 digits", value))?;
             }
             _ => {
                 let keys = || SETTINGS.iter().map(|setting| setting.key);
@@ -268,6 +272,7 @@ mod tests {
     #[test]
     fn one_bad_value_costs_one_message() {
         for (given, expected) in [
+            (json!({"limit": 1e308}), "no larger than 1e12"),
             (json!({"metric": "manhatten"}), "Did you mean `l1`?"),
             (json!({"paths": "strait"}), "Did you mean `straight`?"),
             (json!({"limt": 3}), "Did you mean `limit`?"),

@@ -1,6 +1,6 @@
 //! A feature's geometry.
 
-use geo::{Coord, LineString, Polygon};
+use geo::{Coord, LineString, LinesIter, Polygon};
 
 /// A geometry in the user's coordinates, with collections and multi-parts flattened.
 ///
@@ -27,6 +27,22 @@ impl Shape {
     pub fn coords(&self) -> impl Iterator<Item = Coord> + '_ {
         let chains = self.lines.iter().chain(self.rings());
         self.points.iter().chain(chains.flat_map(|chain| &chain.0)).copied()
+    }
+
+    /// The middle of the widest stretch across the first polygon. geo's `interior_point` may panic on an invalid one.
+    pub fn inner_point(&self) -> Option<Coord> {
+        let polygon = self.polygons.first()?;
+        let heights = || polygon.lines_iter().map(|edge| edge.start.y);
+        let middle = heights().reduce(f64::min)?.midpoint(heights().reduce(f64::max)?);
+        // Between two corners' heights, so that the stretch runs along no edge.
+        let below = heights().filter(|&y| y <= middle).reduce(f64::max)?;
+        let y = below.midpoint(heights().filter(|&y| y > middle).reduce(f64::min)?);
+        let crossing = polygon.lines_iter().filter(|edge| (edge.start.y <= y) != (edge.end.y <= y));
+        let mut xs: Vec<_> =
+            crossing.map(|edge| edge.start.x + edge.dx() * ((y - edge.start.y) / edge.dy())).collect();
+        xs.sort_by(f64::total_cmp);
+        let [west, east] = xs.as_chunks().0.iter().max_by(|[a, b], [c, d]| (b - a).total_cmp(&(d - c)))?;
+        Some(Coord { x: west.midpoint(*east), y })
     }
 
     pub fn vertex_count(&self) -> usize {

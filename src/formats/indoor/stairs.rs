@@ -1,6 +1,6 @@
 //! Links the stairs of an indoor map, which has no names for them: by feature, or else by lying above each other.
 
-use geo::{Contains, LinesIter, Polygon};
+use geo::Contains;
 
 use super::{Reading, Use};
 use crate::{
@@ -26,7 +26,6 @@ pub(super) fn link(features: &[&Feature], readings: &mut [Reading]) {
     let shaft = |(record, (feature, reading)): (usize, (&&Feature, &Reading))| {
         let levels = || reading.uses.iter().filter(|stop| is_unlinked(stop)).map(|stop| stop.level);
         let (lowest, highest, shape) = (levels().next()?, levels().next_back()?, &*features[record].shape);
-        let inner = shape.polygons.first().and_then(inner_point);
         let link = feature
             .id
             .as_ref()
@@ -35,7 +34,7 @@ pub(super) fn link(features: &[&Feature], readings: &mut [Reading]) {
         Some(Shaft {
             record,
             shape,
-            inner: inner.or(shape.coords().next().map(point))?,
+            inner: point(shape.inner_point().or(shape.coords().next())?),
             lowest,
             highest,
             link,
@@ -78,21 +77,6 @@ pub(super) fn link(features: &[&Feature], readings: &mut [Reading]) {
         let stops = readings[shaft.record].uses.iter_mut().filter(|stop| is_unlinked(stop));
         stops.for_each(|stop| stop.link = Some(shaft.link.clone()));
     }
-}
-
-/// The middle of the widest stretch across a polygon. geo's `interior_point` may panic on an invalid one.
-fn inner_point(polygon: &Polygon) -> Option<Point> {
-    let heights = || polygon.lines_iter().map(|edge| edge.start.y);
-    let middle = heights().reduce(f64::min)?.midpoint(heights().reduce(f64::max)?);
-    // Between two corners' heights, so that the stretch runs along no edge.
-    let below = heights().filter(|&y| y <= middle).reduce(f64::max)?;
-    let y = below.midpoint(heights().filter(|&y| y > middle).reduce(f64::min)?);
-    let crossing = polygon.lines_iter().filter(|edge| (edge.start.y <= y) != (edge.end.y <= y));
-    let mut xs: Vec<_> =
-        crossing.map(|edge| edge.start.x + edge.dx() * ((y - edge.start.y) / edge.dy())).collect();
-    xs.sort_by(f64::total_cmp);
-    let [west, east] = xs.as_chunks().0.iter().max_by(|[a, b], [c, d]| (b - a).total_cmp(&(d - c)))?;
-    Some(Point::new(west.midpoint(*east), y))
 }
 
 fn holds(outer: &Shaft, inner: &Shaft) -> bool {

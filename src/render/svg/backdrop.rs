@@ -1,7 +1,5 @@
 //! What the user drew, round the walkable area: walls, obstacles, demand and the names of rooms.
 
-use geo::InteriorPoint;
-
 use super::{
     marks::Labels,
     panel::Panel,
@@ -128,7 +126,7 @@ pub(super) fn room_names(svg: &mut Svg, picture: &Picture, panel: &Panel, labels
         let space = bounds.size() * (ring_area(&corners).abs() / (bounds.size().x * bounds.size().y));
         if space.x >= extent.x + 4.0 && space.y >= 2.0 * extent.y {
             let is_box = space.x >= bounds.size().x * 0.95;
-            let inner = || polygon.interior_point().map(|at| panel.of_world(at.0));
+            let inner = || room.shape.inner_point().map(|at| panel.of_world(at));
             // Furniture tends to stand in the middle.
             let foot = Point::new(bounds.centre().x, bounds.max.y - extent.y * 1.1);
             let places = if is_box { vec![foot, bounds.centre()] } else { inner().into_iter().collect() };

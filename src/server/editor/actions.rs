@@ -113,7 +113,7 @@ fn fixes(changes: &Changes, shown: &Diagnostic, finding: &Finding) -> Vec<Action
     let fix = |(rank, fix): (usize, &Fix)| {
         let (title, splices) = match fix {
             Fix::SetRole(role) => {
-                let splices = changes.set_property(feature_of(finding)?, "role", role.name().into());
+                let splices = changes.set_property(feature_of(finding)?, "role", (*role).into());
                 (format!("Change the role to \"{role}\""), splices)
             }
             Fix::SetSetting { key, value } => {
