@@ -7,7 +7,7 @@ use crate::{
     diagnostic::Diagnostic,
     distance::{Place, Terrain},
     layout::{Layout, Settings},
-    plan::Planner,
+    plan::{Floors, Planner},
 };
 
 /// The latest result of each stage, with its inputs. There is one for each document.
@@ -70,6 +70,11 @@ impl Stages {
             self.terrain = Some(Arc::new(Terrain::new(plan, self.terrain.as_deref())));
         }
         self.terrain.clone()
+    }
+
+    /// Those of the layout that was last given to [`Self::terrain`].
+    pub fn floors(&self) -> Option<Floors> {
+        self.planner.floors()
     }
 
     /// The slot for the figures of `facilities`: the last version's, if they stand where they stood.

@@ -33,6 +33,7 @@ use solid::InSolid;
 use crate::{
     diagnostic::{Code, Diagnostic, Severity},
     layout::{Layout, RawSettings, Settings},
+    plan::Floors,
     render::{Picture, Scene, View},
     report::{Best, Finding, Placement, Position, Report},
     solid::Solid,
@@ -46,7 +47,8 @@ pub(crate) struct Analysis {
     generation: u64,
     /// What reading, the settings and the plan had to say.
     diagnostics: Vec<Diagnostic>,
-    /// `None` when there is no floor to measure.
+    floors: Option<Floors>,
+    /// `None` when there are no trips to measure.
     gauge: Option<Gauge>,
     solid: Option<InSolid>,
     /// The user's facilities that stand on the floor, fixed ones first.
@@ -69,6 +71,7 @@ impl Analysis {
             Some(mesh) => (None, Solid::new(mesh, &settings, &mut diagnostics).map(InSolid::new)),
             None => (stages.terrain(&layout, &settings, &mut diagnostics), None),
         };
+        let floors = stages.floors().filter(|_| !layout.unreadable && layout.solid.is_none());
         let gauge = terrain.map(|terrain| Gauge { terrain, metric: settings.metric, limit: settings.limit });
         let (facilities, off_floor) =
             gauge.as_ref().map(|gauge| facilities::of_layout(&layout, &settings, gauge)).unwrap_or_default();
@@ -79,6 +82,7 @@ impl Analysis {
             settings,
             generation,
             diagnostics,
+            floors,
             gauge,
             solid,
             facilities,

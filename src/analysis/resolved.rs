@@ -5,7 +5,7 @@ use crate::{
     geometry::{Bounds, Point},
     layout::{Count, Objective},
     metric::Metric,
-    plan::Plan,
+    plan::Floors,
     report::{Report, ResolvedSettings, StoreyArea},
 };
 
@@ -35,13 +35,13 @@ impl Analysis {
 
     /// A report with no placements and no diagnostics.
     pub fn bare_report(&self, found: Option<&Found>) -> Report {
-        let plan = self.gauge.as_ref().map(|gauge| gauge.plan());
-        let storeys = plan.iter().flat_map(|plan| &plan.storeys);
+        let floors = self.floors.as_ref();
+        let storeys = floors.iter().flat_map(|floors| &floors.storeys);
         let storeys: Vec<_> =
             storeys.map(|storey| StoreyArea { level: storey.level, area: storey.walkable.area() }).collect();
         Report {
-            settings: self.resolved(plan, found),
-            unit: plan.map_or("m", |plan| plan.frame.unit()),
+            settings: self.resolved(found),
+            unit: floors.map_or("m", |floors| floors.frame.unit()),
             area: Some(storeys.iter().fold(0.0, |sum, storey| sum + storey.area)),
             volume: None,
             storeys,
@@ -49,20 +49,20 @@ impl Analysis {
             current: None,
             diagnostics: Vec::new(),
             objective: self.objective(),
-            decimals: plan.map_or(3, decimals),
+            decimals: floors.filter(|floors| !floors.storeys.is_empty()).map_or(3, decimals),
         }
     }
 
-    fn resolved(&self, plan: Option<&Plan>, found: Option<&Found>) -> ResolvedSettings {
+    fn resolved(&self, found: Option<&Found>) -> ResolvedSettings {
         let settings = &self.settings;
-        let frame = plan.map(|plan| &plan.frame);
+        let frame = self.floors.as_ref().map(|floors| &floors.frame);
         ResolvedSettings {
             k: match self.count() {
                 Count::Exactly(k) => Some(k),
                 Count::Auto => found.and_then(Found::answer).map(|answer| answer.scored.places.len()),
             },
             metric: settings.metric.to_string(),
-            paths: plan.map(|plan| plan.paths).or(settings.paths).unwrap_or_default().name(),
+            paths: settings.paths.unwrap_or_default().name(),
             objective: self.objective().name(),
             limit: settings.limit,
             angle: frame.map(|frame| frame.angle()).or(settings.angle).unwrap_or(0.0),
@@ -84,9 +84,10 @@ impl Analysis {
     }
 }
 
-fn decimals(plan: &Plan) -> usize {
-    let bounds = plan.storeys.iter().fold(Bounds::EMPTY, |all, storey| all.joined(storey.walkable.bounds()));
+fn decimals(floors: &Floors) -> usize {
+    let bounds =
+        floors.storeys.iter().fold(Bounds::EMPTY, |all, storey| all.joined(storey.walkable.bounds()));
     let step = Point::new(bounds.size().length() * SHOWN_PRECISION, 0.0);
-    let moved = plan.frame.to_world(bounds.centre() + step) - plan.frame.to_world(bounds.centre());
+    let moved = floors.frame.to_world(bounds.centre() + step) - floors.frame.to_world(bounds.centre());
     (-moved.x.hypot(moved.y).log10()).ceil().clamp(0.0, 12.0) as usize
 }

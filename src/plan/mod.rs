@@ -46,6 +46,12 @@ pub(crate) struct Plan {
     reach: f64,
 }
 
+/// What a report says about the floors themselves.
+pub(crate) struct Floors {
+    pub frame: Frame,
+    pub storeys: Vec<Arc<Storey>>,
+}
+
 /// A position on a storey, by its index in [`Plan::storeys`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Spot {

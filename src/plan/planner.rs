@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::{
-    Frame, Plan, angle,
+    Floors, Frame, Plan, angle,
     frame::Hints,
     items::{self, Item, ItemId},
     refusals,
@@ -74,6 +74,13 @@ impl Planner {
         let answer = (version.plan.clone(), version.diagnostics_at(&indices));
         self.last = Some(version);
         answer
+    }
+
+    /// The last layout's floors. They may be known where there is no plan, such as with no demand.
+    pub fn floors(&self) -> Option<Floors> {
+        let last = self.last.as_ref()?;
+        let storeys = last.levels.iter().filter_map(|built| built.storey.clone()).collect();
+        Some(Floors { frame: last.frame.clone()?, storeys })
     }
 }
 

@@ -95,3 +95,9 @@ fn a_facility_where_nobody_goes_has_no_mean() {
     let expected = json!({"/current/mean": null, "/current/worst": null, "/current/unreachable": 1, "codes": ["unreachable-area"]});
     check(&layout, "score --at 25,5", expected);
 }
+
+#[test]
+fn a_floor_without_demand_still_has_its_area() {
+    let expected = json!({"codes": ["empty-floor"], "/area": 100, "/unit": "ft", "/best": null});
+    check(&format!("{SQUARE}; demand box 1 1 2 2 weight=0"), "solve --units ft", expected);
+}
