@@ -87,7 +87,7 @@ impl Sample {
                     .total_cmp(&(f64::from(distances[a]) * self.shares[a]))
             });
             // Many facilities are added in batches, spaced out along the ranking so that they do not cluster.
-            let (before, batch) = (sites.len(), (sites.len() / 8).clamp(1, scope.free - sites.len()));
+            let (before, batch) = (sites.len(), batch_after(sites.len()).min(scope.free - sites.len()));
             for nearest in by_need
                 .iter()
                 .step_by(batch.min(4))
@@ -105,6 +105,11 @@ impl Sample {
         }
         sites
     }
+}
+
+/// How many facilities to add on one field. No budget can stop this, so the batches grow as fields get dear.
+fn batch_after(placed: usize) -> usize {
+    (if placed < 1000 { placed / 8 } else { placed / 2 }).max(1)
 }
 
 /// The served demand as convex pieces with their weights.
