@@ -99,5 +99,5 @@ fn a_facility_where_nobody_goes_has_no_mean() {
 #[test]
 fn a_floor_without_demand_still_has_its_area() {
     let expected = json!({"codes": ["empty-floor"], "/area": 100, "/unit": "ft", "/best": null});
-    check(&format!("{SQUARE}; demand box 1 1 2 2 weight=0"), "solve --units ft", expected);
+    check(&format!("{SQUARE}; demand weight=0 box 1 1 2 2"), "solve --units ft", expected);
 }

@@ -11,8 +11,6 @@ use crate::{
     layout::{Stated, Units, length_unit, value::alternatives},
 };
 
-/// Survey feet differ from others by less than this share.
-const SAME_UNIT: f64 = 1e-4;
 /// Coordinates that fit longitude and latitude are degrees if they span less than this.
 const DEGREES_SPAN: f64 = 0.5;
 /// With many decimals they are degrees too, if they keep this far from (0, 0).
