@@ -2,9 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{rooms::Pieces, tally::Tally};
+use super::rooms::Pieces;
 use crate::{
-    distance::{self, Far, Field, Over, Place, Terrain},
+    distance::{self, Far, Field, Place, Terrain, Trips},
     metric::Metric,
     plan::{Plan, Spot},
     report::{Placement, Position, Site, StoreyFigures, Worst},
@@ -12,9 +12,6 @@ use crate::{
 
 /// A trip this much over the limit, relative to it, is over only by rounding.
 const LIMIT_ROUNDING: f64 = 1e-9;
-
-/// Where distances curve, the figures of a storey or a room may be off by this share of the mean trip.
-const BREAKDOWN_ERROR: f64 = 1e-3;
 
 /// Everything that the figures of a placement depend on, other than its places.
 #[derive(Clone)]
@@ -86,7 +83,7 @@ impl Gauge {
             worst: far.map(|far| self.worst(far, &*field)),
             covered,
             unreachable,
-            storeys: self.by_storey(&*field, mean, far),
+            storeys: self.by_storey(&*field),
         };
         Scored { places, placement, served, pieces: OnceLock::new() }
     }
@@ -125,35 +122,22 @@ impl Gauge {
         }
     }
 
-    fn by_storey(&self, field: &dyn Field, mean: Option<f64>, far: Option<Far>) -> Vec<StoreyFigures> {
-        let storeys = &self.plan().storeys;
+    fn by_storey(&self, field: &dyn Field) -> Vec<StoreyFigures> {
+        let (storeys, all) = (&self.plan().storeys, self.terrain.demand());
         if storeys.len() < 2 {
             return Vec::new();
         }
-        let mut tallies = vec![Tally::new(self.limit); storeys.len()];
-        field.facets(Over::Demand, breakdown_flatness(mean), &mut |facet| {
-            tallies[self.terrain.storey_of(facet.cell)].add(facet);
-        });
-        let all = self.terrain.demand();
-        let figures = |(storey, tally): (usize, &Tally)| StoreyFigures {
-            level: storeys[storey].level,
-            share: tally.demand / all,
-            mean: tally.mean(),
-            // The longest trip of all is known exactly, also where the facets only stand in for curves.
-            worst: tally.worst.zip(far).map(|(worst, far)| {
-                let holds_far = self.terrain.storey_of(far.place.cell) == storey;
-                if holds_far { far.distance } else { worst.min(far.distance) }
-            }),
-            covered: tally.covered().map(|covered| covered / all),
+        let figures = |(index, trips): (usize, Trips)| StoreyFigures {
+            level: storeys[index].level,
+            share: trips.demand / all,
+            mean: trips.mean(),
+            worst: trips.worst,
+            covered: self.limit.map(|_| trips.covered.min(trips.demand) / all),
         };
-        tallies.iter().enumerate().map(figures).collect()
+        field.by_storey(self.limit).into_iter().enumerate().map(figures).collect()
     }
 }
 
 pub(super) fn is_beyond(distance: f64, limit: f64) -> bool {
     distance > limit * (1.0 + LIMIT_ROUNDING)
-}
-
-pub(super) fn breakdown_flatness(mean: Option<f64>) -> f64 {
-    mean.filter(|mean| *mean > 0.0).map_or(f64::INFINITY, |mean| mean * BREAKDOWN_ERROR)
 }

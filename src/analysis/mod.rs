@@ -14,7 +14,6 @@ mod rooms;
 mod route;
 mod search;
 mod solid;
-mod tally;
 #[cfg(test)]
 mod tests;
 mod unreachable;

@@ -1,14 +1,16 @@
 //! The figures of the trips that start in one room.
 
-use super::{Analysis, Found, Gauge, Scored, gauge::breakdown_flatness, tally::Tally};
+use super::{Analysis, Found, Gauge, Scored};
 use crate::{
-    distance::{CellId, Facet, Over},
+    distance::{CellId, Facet, Over, Trips},
     geometry::{Bounds, Convex, Grid, Linear, Point, Region, Ring},
     render::Whose,
 };
 
 /// A piece of a facet with less than this share of its area is a sliver along the room's edge.
 const SLIVER: f64 = 1e-7;
+/// Where distances curve, a room's figures may be off by this share of the mean trip.
+const CURVE_ERROR: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RoomFigures {
@@ -47,26 +49,27 @@ impl Analysis {
         }
         let room = region(&feature.shape.polygons, gauge, gauge.plan().storeys[storey].ground.bounds());
         let Pieces(pieces) = scored.pieces.get_or_init(|| Pieces::new(gauge, scored));
-        let mut tally = Tally::new(gauge.limit);
+        let mut trips = Trips::default();
         for (cell, windows) in gauge.terrain.pieces_of(storey, room.edges()) {
             let from_cell = &pieces[pieces.partition_point(|piece| piece.cell < cell)..];
             from_cell
                 .iter()
                 .take_while(|piece| piece.cell == cell)
-                .for_each(|piece| piece.add_within(&windows, &mut tally));
+                .for_each(|piece| piece.add_within(&windows, gauge.limit, &mut trips));
         }
-        let covered = tally.covered().filter(|_| tally.demand > 0.0).map(|covered| covered / tally.demand);
-        let share = tally.demand / gauge.terrain.demand();
-        Some(RoomFigures { placement, share, mean: tally.mean(), worst: tally.worst, covered })
+        let covered = gauge.limit.filter(|_| trips.demand > 0.0).map(|_| trips.covered / trips.demand);
+        let share = trips.demand / gauge.terrain.demand();
+        Some(RoomFigures { placement, share, mean: trips.mean(), worst: trips.worst, covered })
     }
 }
 
 impl Pieces {
     fn new(gauge: &Gauge, scored: &Scored) -> Self {
         let mut pieces = Vec::new();
+        let mean = scored.placement.mean.filter(|mean| *mean > 0.0);
         gauge.field(&scored.places).facets(
             Over::Demand,
-            breakdown_flatness(scored.placement.mean),
+            mean.map_or(f64::INFINITY, |mean| mean * CURVE_ERROR),
             &mut |facet| {
                 pieces.push(Piece {
                     cell: facet.cell,
@@ -82,7 +85,7 @@ impl Pieces {
 }
 
 impl Piece {
-    fn add_within(&self, windows: &[Convex], tally: &mut Tally) {
+    fn add_within(&self, windows: &[Convex], limit: Option<f64>, trips: &mut Trips) {
         let area = self.shape.area();
         for window in windows {
             let shape = window
@@ -91,14 +94,10 @@ impl Piece {
             let share = if area > 0.0 { shape.area() / area } else { f64::from(!shape.is_empty()) };
             if share > SLIVER {
                 let (cell, weight, distance) = (self.cell, self.weight * share, self.distance);
-                tally.add(&Facet {
-                    cell,
-                    shape: &shape,
-                    weight,
-                    distance,
-                    site: 0,
-                    gradient: Point::default(),
-                });
+                trips.add(
+                    &Facet { cell, shape: &shape, weight, distance, site: 0, gradient: Point::default() },
+                    limit,
+                );
                 // A demand point on the edge between two windows counts once.
                 if area == 0.0 {
                     return;

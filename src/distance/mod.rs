@@ -69,6 +69,9 @@ pub(crate) trait Field: Send + Sync {
     /// The demand within `limit`.
     fn covered(&self, limit: f64) -> f64;
 
+    /// The trips that start on each storey. `covered` is within `limit`, and zero without one.
+    fn by_storey(&self, limit: Option<f64>) -> Vec<Trips>;
+
     /// The facility that serves `place`, or `None` when no path leads to one.
     fn reach(&self, place: Place) -> Option<Reach>;
 
@@ -128,6 +131,30 @@ impl std::ops::AddAssign for Service {
         self.demand += other.demand;
         self.cost += other.cost;
         self.gradient = self.gradient + other.gradient;
+    }
+}
+
+/// Sums over some of the demand that is reached.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Trips {
+    pub demand: f64,
+    pub cost: f64,
+    pub worst: Option<f64>,
+    pub covered: f64,
+}
+
+impl Trips {
+    pub fn add(&mut self, facet: &Facet, limit: Option<f64>) {
+        if facet.weight > 0.0 {
+            self.demand += facet.weight;
+            self.cost += facet.service().cost;
+            self.worst = Some(facet.farthest().distance.max(self.worst.unwrap_or(0.0)));
+            self.covered += limit.map_or(0.0, |limit| facet.weight_within(limit));
+        }
+    }
+
+    pub fn mean(&self) -> Option<f64> {
+        (self.demand > 0.0).then(|| self.cost / self.demand)
     }
 }
 

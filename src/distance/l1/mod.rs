@@ -16,7 +16,7 @@ use envelope::{Cones, for_each_piece, is_inside, least_at, narrowed};
 use wave::Wave;
 
 use super::{
-    Anchor, CellId, Facet, Far, Field, Over, Place, Reach, Service, Terrain,
+    Anchor, CellId, Facet, Far, Field, Over, Place, Reach, Service, Terrain, Trips,
     terrain::{Cluster, Content},
 };
 use crate::{
@@ -228,6 +228,12 @@ impl Field for L1Field<'_> {
             }
         }
         covered
+    }
+
+    fn by_storey(&self, limit: Option<f64>) -> Vec<Trips> {
+        let mut storeys = vec![Trips::default(); self.terrain.plan().storeys.len()];
+        self.facets(Over::Demand, 0.0, &mut |it| storeys[self.terrain.storey_of(it.cell)].add(it, limit));
+        storeys
     }
 
     fn reach(&self, place: Place) -> Option<Reach> {

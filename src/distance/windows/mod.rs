@@ -11,27 +11,24 @@ mod norm;
 mod pieces;
 mod shares;
 mod store;
+mod sums;
 #[cfg(test)]
 mod tests;
 mod wave;
 mod window;
 
 use norm::{Detail, Norm};
-use shares::Share;
 use wave::Wave;
-use window::{Cone, Window};
+use window::Cone;
 
-use super::{Anchor, CellId, Facet, Far, Field, Over, Patch, Place, Reach, Service, TIE, Terrain};
+use super::{Anchor, CellId, Facet, Far, Field, Over, Place, Reach, Service, Terrain, Trips};
 use crate::{
-    geometry::{Bounds, Compass, Convex, Linear, Point},
+    geometry::{Bounds, Compass, Convex},
     plan::Spot,
 };
 
 /// Lengths under this share of the largest coordinate are rounding: the play in a ray's slope adds up to less.
 const HAIR: f64 = 1e-11;
-
-/// A peak that is this share farther than the field says lies on a sliver of a beaten window.
-const STRAY: f64 = 1e-7;
 
 pub(super) fn euclidean(terrain: &Terrain) -> impl Field {
     WindowField { wave: Wave::new(terrain, euclidean::Euclidean { hair: hair(terrain) }), sites: 0 }
@@ -54,45 +51,6 @@ struct WindowField<'a, N> {
     sites: usize,
 }
 
-impl<N: Norm> WindowField<'_, N> {
-    fn gradient_at(&self, cone: &Cone, p: Point) -> Point {
-        self.wave.gradient(cone).unwrap_or_else(|| -self.wave.norm.gradient(p - cone.apex))
-    }
-
-    fn cost_of(&self, cell: CellId) -> f64 {
-        let (norm, mut cost) = (&self.wave.norm, 0.0);
-        self.shares(cell, Over::Demand, &mut |share| match share {
-            Share::Point { patch, distance, .. } => cost += patch.demand * distance,
-            Share::Area { shape, density, rivals } => norm.integrate(shape, rivals, &mut |cone, moments| {
-                cost += density * (cone.height * moments.area + moments.length);
-            }),
-        });
-        cost
-    }
-
-    fn facets_of(&self, cell: CellId, over: Over, detail: Detail, visit: &mut dyn FnMut(&Facet)) {
-        self.shares(cell, over, &mut |share| match share {
-            Share::Point { patch, at, cone, distance } => {
-                let (distance, gradient) = (Linear::new(0.0, 0.0, distance), self.gradient_at(cone, at));
-                let site = cone.site as usize;
-                visit(&Facet { cell, shape: &patch.shape, weight: patch.demand, distance, site, gradient });
-            }
-            Share::Area { shape, density, rivals } => {
-                self.wave.norm.facets(shape, rivals, detail, &mut |shape, cone, distance, direction| {
-                    let area = shape.area();
-                    // A sliver thinner than a hair may lie behind the apex of a steep window that only seems
-                    // to see it, where the cone is too high by twice the sliver's length.
-                    if density > 0.0 && !self.wave.norm.is_hairline(shape, area) {
-                        let (weight, gradient) =
-                            (density * area, self.wave.gradient(cone).unwrap_or(-direction));
-                        visit(&Facet { cell, shape, weight, distance, site: cone.site as usize, gradient });
-                    }
-                });
-            }
-        });
-    }
-}
-
 impl<N: Norm> Field for WindowField<'_, N> {
     fn spread(&mut self, sites: &[Place]) {
         self.spread_within(sites, f64::INFINITY);
@@ -113,77 +71,35 @@ impl<N: Norm> Field for WindowField<'_, N> {
     }
 
     fn services(&self) -> Vec<Service> {
-        let (norm, mut services) = (&self.wave.norm, vec![Service::default(); self.sites]);
+        let mut services = vec![Service::default(); self.sites];
         for cell in self.wave.terrain.cells() {
-            self.shares(cell, Over::Demand, &mut |share| match share {
-                Share::Point { patch: &Patch { demand, .. }, at, cone, distance } => {
-                    let (cost, gradient) = (demand * distance, self.gradient_at(cone, at) * demand);
-                    services[cone.site as usize] += Service { demand, cost, gradient };
-                }
-                Share::Area { shape, density, rivals } => {
-                    norm.integrate(shape, rivals, &mut |cone, moments| {
-                        let gradient =
-                            self.wave.gradient(cone).map_or(-moments.direction, |it| it * moments.area);
-                        services[cone.site as usize] += Service {
-                            demand: density * moments.area,
-                            cost: density * (cone.height * moments.area + moments.length),
-                            gradient: gradient * density,
-                        };
-                    })
-                }
-            });
+            self.serve(cell, |site, service| services[site] += service);
         }
         services
     }
 
     fn farthest(&self) -> Vec<Option<Far>> {
-        let (norm, mut farthest) = (&self.wave.norm, vec![None::<Far>; self.sites]);
-        for cell in self.wave.store.cells_inwards() {
-            let ceiling = self.rough_range(cell)[1];
-            let may_gain =
-                |it: &Window| farthest[it.cone.site as usize].is_none_or(|far| far.distance < ceiling);
-            if !self.wave.store.windows(cell).any(may_gain) {
-                continue;
-            }
-            let mut consider = |cone: &Cone, at: Point| {
-                let (known, distance) = (&mut farthest[cone.site as usize], norm.at(cone, at));
-                if known.is_none_or(|far| far.distance < distance)
-                    && let Some(reach) = self.reach(Place { cell, at })
-                    && distance - reach.distance <= STRAY * distance
-                {
-                    *known = Some(Far { place: Place { cell, at }, distance: reach.distance });
-                }
-            };
-            self.shares(cell, Over::Demand, &mut |share| match share {
-                Share::Point { at, cone, .. } => consider(cone, at),
-                Share::Area { shape, rivals, .. } => norm.peaks(shape, rivals, &mut consider),
-            });
-        }
-        farthest
+        self.farthest_by(self.sites, |_, cone| cone.site as usize)
     }
 
     fn covered(&self, limit: f64) -> f64 {
-        let (norm, mut covered) = (&self.wave.norm, 0.0);
-        for cell in self.wave.terrain.cells() {
-            let [low, high] = self.rough_range(cell);
-            if low > limit * (1.0 + TIE) || low == f64::INFINITY {
-                continue;
-            }
-            if high <= limit {
-                covered += self.wave.terrain.cell(cell).demand();
-                continue;
-            }
-            self.shares(cell, Over::Demand, &mut |share| match share {
-                Share::Point { patch, distance, .. } if distance <= limit * (1.0 + TIE) => {
-                    covered += patch.demand
-                }
-                Share::Point { .. } => {}
-                Share::Area { shape, density, rivals } => {
-                    covered += density * norm.area_within(shape, rivals, limit)
-                }
+        self.wave.terrain.cells().map(|cell| self.covered_in(cell, limit)).sum()
+    }
+
+    fn by_storey(&self, limit: Option<f64>) -> Vec<Trips> {
+        let terrain = self.wave.terrain;
+        let farthest = self.farthest_by(terrain.plan().storeys.len(), |cell, _| terrain.storey_of(cell));
+        let with_worst = |far: Option<Far>| Trips { worst: far.map(|far| far.distance), ..Trips::default() };
+        let mut storeys: Vec<Trips> = farthest.into_iter().map(with_worst).collect();
+        for cell in terrain.cells() {
+            let trips = &mut storeys[terrain.storey_of(cell)];
+            trips.covered += limit.map_or(0.0, |limit| self.covered_in(cell, limit));
+            self.serve(cell, |_, service| {
+                trips.demand += service.demand;
+                trips.cost += service.cost;
             });
         }
-        covered
+        storeys
     }
 
     fn reach(&self, place: Place) -> Option<Reach> {

@@ -11,8 +11,6 @@ use crate::{
 
 /// The far corners of this many pieces are tried against the reported worst trip.
 const FAR_SAMPLES: usize = 12;
-/// The documented error of a storey's Euclidean distances, as a share of the mean trip. Totals have none.
-const EUCLIDEAN_STOREY_ERROR: f64 = 1e-3;
 
 /// Sums over some of the demand, as shares of all of it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,7 +66,7 @@ impl Judge<'_> {
 
     pub(super) fn figures(&self, sites: &[Place], placement: &Value) -> Checked {
         let field = self.world.ground.field(&self.norm, sites);
-        let survey = self.survey(&field, 0.0);
+        let survey = self.survey(&field);
         let all = survey.sum(|_, _| true);
         let unreachable = number(&placement["unreachable"])?;
         ensure!(
@@ -78,7 +76,7 @@ impl Judge<'_> {
         );
         self.trips(all.share, placement, all, 0.0)?;
         self.covered(placement, all)?;
-        self.storeys(&field, placement).map_err(|fault| format!("{fault}, on a storey"))?;
+        self.storeys(&survey, placement).map_err(|fault| format!("{fault}, on a storey"))?;
         ensure!(list(&placement["sites"]).len() == sites.len(), "a site is missing: {placement}");
         for (index, site) in list(&placement["sites"]).iter().enumerate() {
             let sum = survey.sum(|site, _| site == index);
@@ -98,18 +96,18 @@ impl Judge<'_> {
         }
     }
 
-    fn storeys(&self, field: &Field, placement: &Value) -> Checked {
-        if placement.get("storeys").is_none() {
-            return Ok(());
-        }
-        let mean = self.length(&placement["mean"]).unwrap_or(0.0);
-        let error = if self.norm.is_round() { EUCLIDEAN_STOREY_ERROR * mean } else { 0.0 };
-        let survey = self.survey(field, error);
+    fn storeys(&self, survey: &Survey, placement: &Value) -> Checked {
         for storey in list(&placement["storeys"]) {
-            let mut sum = survey.sum(|_, index| index == storey_of(&storey["level"]));
-            sum.cost += Bracket { low: -error, high: error }.times(sum.share);
+            let sum = survey.sum(|_, index| index == storey_of(&storey["level"]));
             self.trips(number(&storey["share"])?, storey, sum, 0.0)?;
             self.covered(storey, sum)?;
+            let worst = self.length(&storey["worst"]).unwrap_or(0.0);
+            let (margin, least) = (2.0 * self.tip_slack, sum.farthest - self.effort.precision);
+            ensure!(
+                Bracket { low: least, high: sum.farthest }.holds(worst, margin),
+                "a wrong worst trip: {worst} for {}",
+                sum.farthest
+            );
         }
         Ok(())
     }
@@ -121,16 +119,13 @@ impl Judge<'_> {
         TIE + zones.sum::<f64>() / self.world.demand()
     }
 
-    /// The covered shares allow for distances that are off by `error`.
-    fn survey<'a>(&'a self, field: &'a Field, error: f64) -> Survey<'a> {
+    fn survey<'a>(&'a self, field: &'a Field) -> Survey<'a> {
         let (demand, limit) = (self.world.demand(), self.scene.limit);
         let mut survey = Survey { terms: Vec::new(), contested: 0.0, pieces: Vec::new() };
         for zone in &self.world.zones {
             let weight = zone.density / demand;
             for piece in pieces(field, zone.storey, &zone.region, self.effort.precision) {
-                let (low, high) =
-                    (piece.area_within(limit - error).low, piece.area_within(limit + error).high);
-                let (cost, covered) = (piece.cost().times(weight), Bracket { low, high }.times(weight));
+                let (cost, covered) = (piece.cost().times(weight), piece.area_within(limit).times(weight));
                 let term =
                     Sum { share: piece.area() * weight, cost, covered, farthest: piece.far_point(0.0).1 };
                 survey.terms.push((piece.site(), zone.storey, term));
@@ -184,7 +179,7 @@ impl Judge<'_> {
         let [low, high] = [1.0, -1.0].map(|sign| {
             let handicap = |site| if site == index { sign * 2.0 * self.slack } else { 0.0 };
             let field = self.world.ground.field_with_handicaps(&self.norm, sites, handicap);
-            let survey = self.survey(&field, 0.0);
+            let survey = self.survey(&field);
             survey.sum(|site, _| site == index).share - sign * survey.contested
         });
         !(self.keeps_ties() && sites.iter().all(is_coarse))
