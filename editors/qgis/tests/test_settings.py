@@ -50,6 +50,13 @@ class Settings(Case):
             self.assert_near(means[-1], command_line("--metric", name, floor=floor)["best"]["mean"], 2e-4)
         self.assertLess(means[0], means[1])
 
+    def test_a_proof_names_a_loose_tolerance(self):
+        self.given("Floor", "Polygon", HALL)
+        self.type_setting("tolerance", "0.05")
+        settle()
+        status = bench().panel.scores.status.text()
+        self.assertEqual(status, "Proven: no placement is better by more than 5.0%.")
+
     def test_the_fewest_for_a_limit(self):
         self.given("Floor", "Polygon", HALL)
         self.type_setting("limit", "21")

@@ -9,6 +9,8 @@ from qgis.PyQt.QtCore import QLocale
 from .connection import Json
 
 NOTHING = "\N{EN DASH}"
+# The default tolerances are no looser, and do not show in the figures.
+_NEGLIGIBLE = 1e-4
 
 
 def _decimals(value: float) -> int:
@@ -27,6 +29,10 @@ def percent(share: float) -> str:
     if not math.isclose(tenths, round(tenths), abs_tol=1e-6):
         tenths = min(max(tenths, 1), 999)
     return f"{QLocale().toString(tenths / 10, 'f', 1)}%"
+
+
+def _rounded_up(share: float) -> float:
+    return min(math.ceil(share * 1000) / 1000, 1)
 
 
 def worst(placement: Json) -> float | None:
@@ -49,10 +55,12 @@ def verdict(report: Json) -> str:
             return f"Proven: no fewer than {count} can meet the limit."
         return f"Not proven: {count} found, and at least {fewest} are needed."
     if best["proven"]:
-        return "Proven: no placement is better."
+        tolerance = report["settings"]["tolerance"]
+        margin = f" by more than {percent(_rounded_up(tolerance))}" if tolerance > _NEGLIGIBLE else ""
+        return f"Proven: no placement is better{margin}."
     # A bound is rounded outwards, so that the sentence stays true.
     if (most := best.get("upperBound")) is not None:
-        return f"Not proven: none covers more than {percent(min(math.ceil(most * 1000) / 1000, 1))}."
+        return f"Not proven: none covers more than {percent(_rounded_up(most))}."
     if (least := best.get("lowerBound")) is not None:
         least = math.floor(least * 10 ** _decimals(least)) / 10 ** _decimals(least)
         figure = "worst trip" if report["settings"].get("objective") == "worst" else "mean"

@@ -37,6 +37,11 @@ test("the server's failures", async (t) => {
     await shows(editor.status, /current 45\.00 m, best 30\.00 m/);
   });
 
+  await t.test("a proof names a loose tolerance", async () => {
+    configure({ "weber.settings": { objective: "worst", tolerance: 0.05 } });
+    await shows(editor.preview.locator("#status"), /^Proven: no placement is better by more than 5\.0%\./);
+  });
+
   await t.test("a missing server is named, and can be restarted", async () => {
     configure({ "weber.path": "tools/absent" });
     await editor.notification(/not found at .*plans\/tools\/absent/).waitFor();

@@ -3,6 +3,8 @@
 import type { Best, Placement, Report } from "./protocol";
 
 export const NOTHING = "–";
+// The default tolerances are no looser, and do not show in the figures.
+const NEGLIGIBLE = 1e-4;
 
 const decimals = (value: number): number => (value < 1000 ? 2 : 0);
 
@@ -17,6 +19,8 @@ export function percent(share: number): string {
   return `${((isExact ? tenths : Math.min(Math.max(tenths, 1), 999)) / 10).toFixed(1)}%`;
 }
 
+const percentUp = (share: number): string => percent(Math.min(Math.ceil(share * 1000) / 1000, 1));
+
 /** The figure that the objective is about. */
 export function headline(placement: Placement, report: Report): string {
   if (report.settings.objective === "coverage" && placement.covered !== null) return percent(placement.covered);
@@ -30,11 +34,12 @@ export function verdict(best: Best, report: Report): string {
       ? `Proven: no fewer than ${best.sites.length} can meet the limit.`
       : `Not proven: ${best.sites.length} found, and at least ${best.kLowerBound} are needed.`;
   }
-  if (best.proven) return "Proven: no placement is better.";
-  // A bound is rounded outwards, so that the sentence stays true.
-  if (best.upperBound !== undefined) {
-    return `Not proven: none covers more than ${percent(Math.min(Math.ceil(best.upperBound * 1000) / 1000, 1))}.`;
+  if (best.proven) {
+    const tolerance = Number(report.settings.tolerance);
+    return `Proven: no placement is better${tolerance > NEGLIGIBLE ? ` by more than ${percentUp(tolerance)}` : ""}.`;
   }
+  // A bound is rounded outwards, so that the sentence stays true.
+  if (best.upperBound !== undefined) return `Not proven: none covers more than ${percentUp(best.upperBound)}.`;
   if (best.lowerBound === null) return "Not proven.";
   const figure = report.settings.objective === "worst" ? "worst trip" : "mean";
   const scale = 10 ** decimals(best.lowerBound);
