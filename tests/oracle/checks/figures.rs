@@ -76,7 +76,7 @@ impl Judge<'_> {
         );
         self.trips(all.share, placement, all, 0.0)?;
         self.covered(placement, all)?;
-        self.storeys(&survey, placement).map_err(|fault| format!("{fault}, on a storey"))?;
+        self.storeys(&field, &survey, placement).map_err(|fault| format!("{fault}, on a storey"))?;
         ensure!(list(&placement["sites"]).len() == sites.len(), "a site is missing: {placement}");
         for (index, site) in list(&placement["sites"]).iter().enumerate() {
             let sum = survey.sum(|site, _| site == index);
@@ -96,17 +96,18 @@ impl Judge<'_> {
         }
     }
 
-    fn storeys(&self, survey: &Survey, placement: &Value) -> Checked {
+    fn storeys(&self, field: &Field, survey: &Survey, placement: &Value) -> Checked {
         for storey in list(&placement["storeys"]) {
-            let sum = survey.sum(|_, index| index == storey_of(&storey["level"]));
+            let is_here = |index| index == storey_of(&storey["level"]);
+            let sum = survey.sum(|_, index| is_here(index));
             self.trips(number(&storey["share"])?, storey, sum, 0.0)?;
             self.covered(storey, sum)?;
             let worst = self.length(&storey["worst"]).unwrap_or(0.0);
-            let (margin, least) = (2.0 * self.tip_slack, sum.farthest - self.effort.precision);
+            let expected =
+                Bracket { low: self.farthest_sample(field, survey, is_here).1, high: sum.farthest };
             ensure!(
-                Bracket { low: least, high: sum.farthest }.holds(worst, margin),
-                "a wrong worst trip: {worst} for {}",
-                sum.farthest
+                expected.holds(worst, 2.0 * self.tip_slack),
+                "a wrong worst trip: {worst} for {expected:?}"
             );
         }
         Ok(())
@@ -197,7 +198,7 @@ impl Judge<'_> {
             "the worst trip is too long: {distance} for {ceiling} at {}",
             worst["at"]
         );
-        let (at, sampled) = self.farthest_sample(field, survey);
+        let (at, sampled) = self.farthest_sample(field, survey, |_| true);
         ensure!(
             sampled <= distance + 2.0 * self.tip_slack,
             "a point is farther than the worst: {sampled} for {distance} at {at}"
@@ -219,9 +220,18 @@ impl Judge<'_> {
         self.path(&worst["path"], &starts, sites, distance)
     }
 
-    fn farthest_sample(&self, field: &Field, survey: &Survey) -> (Value, f64) {
-        let mut far: Vec<_> =
-            survey.pieces.iter().map(|(zone, piece)| (piece.far_point(0.0).1, zone, piece)).collect();
+    fn farthest_sample(
+        &self,
+        field: &Field,
+        survey: &Survey,
+        on_storey: impl Fn(usize) -> bool,
+    ) -> (Value, f64) {
+        let mut far: Vec<_> = survey
+            .pieces
+            .iter()
+            .filter(|it| on_storey(it.0.storey))
+            .map(|(zone, piece)| (piece.far_point(0.0).1, zone, piece))
+            .collect();
         far.sort_by(|a, b| b.0.total_cmp(&a.0));
         let inside = far.iter().take(FAR_SAMPLES).filter_map(|(_, zone, piece)| {
             let points =
@@ -230,7 +240,7 @@ impl Judge<'_> {
             self.world.ground.places_at(zone.storey, at).pop()
         });
         let samples = inside.chain(self.world.demand_points.iter().map(|point| point.0));
-        let reached = samples.filter_map(|place| field.reach(place));
+        let reached = samples.filter(|place| on_storey(place.storey)).filter_map(|place| field.reach(place));
         let farthest = reached.max_by(|a, b| a.distance.total_cmp(&b.distance));
         farthest.map_or((Value::Null, 0.0), |it| (self.position(&it.place), it.distance))
     }

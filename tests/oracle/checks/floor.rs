@@ -160,12 +160,13 @@ fn on_lattice(scene: &Scene, coordinates: &Value) -> Checked<Option<Vec<Polygon>
         rings.iter().map(|ring| sides(ring).flat_map(with_touches).collect()).collect()
     };
     let fits = corners.iter().all(|p| p.x.abs().max(p.y.abs()) < CANVAS - 2.0);
-    // Rounding to the lattice could close such a gap, and leave no sign of it.
-    let is_blurred = |&p: &Vector| {
-        let mut edges = polygons.iter().flatten().flat_map(|ring| sides(ring));
-        edges.any(|edge| (touch..=slack).contains(&p.distance_to(edge)))
+    // Rounding to the lattice could close a gap or a hairline, and leave no sign of it.
+    let edges: Vec<[Vector; 2]> = polygons.iter().flatten().flat_map(|ring| sides(ring)).collect();
+    let is_blurred = |&[a, b]: &[Vector; 2]| {
+        let is_beside = |&other: &[Vector; 2]| other != [a, b] && ((a + b) * 0.5).distance_to(other) <= touch;
+        edges.iter().any(|other| (touch..=slack).contains(&a.distance_to(*other)) || is_beside(other))
     };
-    Ok((fits && !corners.iter().any(is_blurred)).then(|| polygons.iter().map(rounded).collect()))
+    Ok((fits && !edges.iter().any(is_blurred)).then(|| polygons.iter().map(rounded).collect()))
 }
 
 fn same_but_for_edges(scene: &Scene, [drawn, repaired]: [&Region; 2], leeway: f64) -> Checked {
