@@ -8,6 +8,7 @@ Only the trials whose names hold a WORD are run. It needs Linux, and 300 MB of t
 
 import json
 import os
+import random
 import resource
 import struct
 import subprocess
@@ -19,6 +20,8 @@ from pathlib import Path
 
 MEMORY_CAP = 2 << 30
 MIB = 1 << 20
+# Only this storey's plan is built. Most inputs have none, and are only read.
+BUILT_LEVEL = -99
 Writer = Callable[[Path], None]
 
 
@@ -52,6 +55,14 @@ def zigzag(count: int) -> Iterator[str]:
     yield '{"type":"LineString","coordinates":[[0,0]'
     yield from (f",[{index},{index % 2}]" for index in range(1, count))
     yield "]}"
+
+
+def scribble(corners: int) -> Iterator[str]:
+    """A polygon of random corners, on the level whose plan is built."""
+    source = random.Random(1)
+    ring = [[source.randrange(10**6), source.randrange(10**6)] for _ in range(corners)]
+    geometry = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
+    yield json.dumps({"type": "Feature", "properties": {"level": BUILT_LEVEL}, "geometry": geometry})
 
 
 def sparse(path: Path) -> None:
@@ -100,6 +111,7 @@ TRIALS: list[tuple[str, str, Writer, str | None]] = [
     ),
     ("a file of 301 MiB", "geojson", sparse, "too-large"),
     ("one line of 5 million vertices", "geojson", text(lambda: zigzag(5_000_000)), "too-large"),
+    ("a polygon of 100,000 corners in random order", "geojson", text(lambda: scribble(100_000)), "too-large"),
     (
         "80 million empty features",
         "geojson",
@@ -183,11 +195,8 @@ TRIALS: list[tuple[str, str, Writer, str | None]] = [
 
 
 def attempt(weber: str, path: Path) -> tuple[list[str], float, float]:
-    """The codes of the errors, the processor seconds and the peak MiB.
-
-    No storey has the level that is asked for, so the file is read in full but no plan is built.
-    """
-    command = [weber, "check", str(path), "--json", "--level", "-99"]
+    """The codes of the errors, the processor seconds and the peak MiB."""
+    command = [weber, "check", str(path), "--json", "--level", str(BUILT_LEVEL)]
     with subprocess.Popen(
         command,
         stdout=subprocess.PIPE,
