@@ -6,6 +6,7 @@ use crate::{
     formats::curve::{coord, point},
     geometry::{Bounds, BoxTree, Point, Region, direction},
     layout::Shape,
+    limits::MAX_COORDINATE,
 };
 
 /// Lines within this sine of each other's direction are parallel: about 5°.
@@ -29,7 +30,9 @@ impl Sheet {
     pub fn world(self, at: Point) -> Coord {
         let decimals = 10f64.powi((self.metres * 1e9).log10().round() as i32);
         let Point { x, y } = point(self.origin) + at * self.metres.recip();
-        coord(Point::new((x * decimals).round() / decimals, (y * decimals).round() / decimals))
+        // What is worked out from lines at the limit may reach past it.
+        let range = Bounds::of([Point::default()]).grown(MAX_COORDINATE);
+        coord(range.clamp(Point::new((x * decimals).round() / decimals, (y * decimals).round() / decimals)))
     }
 
     pub fn line(self, line: &LineString) -> Vec<Point> {
@@ -115,4 +118,15 @@ pub(super) fn middle([from, to]: [Point; 2]) -> Point {
 
 pub(super) fn distance(at: Point, [from, to]: [Point; 2]) -> f64 {
     (at.nearest_on_segment(from, to) - at).length()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_worked_out_keeps_to_the_limit_of_coordinates() {
+        let sheet = Sheet { origin: Coord { x: -1e12, y: 0.0 }, metres: 1.0 };
+        assert_eq!(sheet.world(Point::new(-0.5, 2.0)), Coord { x: -1e12, y: 2.0 });
+    }
 }
