@@ -62,7 +62,7 @@ impl Means {
 
         let (mut found, mut least, mut least_bound) = (Vec::new(), f64::INFINITY, f64::INFINITY);
         for (bound, triangle) in candidates {
-            let cutoff = least * (1.0 + TIE);
+            let cutoff = least + TIE * least.abs();
             if bound > cutoff {
                 break;
             }
@@ -71,7 +71,7 @@ impl Means {
             found.extend((best.mean <= cutoff).then_some((best.mean, best.at)));
         }
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        found.retain(|site| site.0 <= least * (1.0 + TIE));
+        found.retain(|site| site.0 <= least + TIE * least.abs());
         (separate(found.into_iter().map(|site| site.1), surface), least_bound.max(free.mean))
     }
 

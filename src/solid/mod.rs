@@ -10,7 +10,7 @@ mod vector;
 
 use median::Means;
 use profile::Profile;
-use surface::{NOISE, Surface};
+use surface::{Fault, NOISE, Surface};
 use vector::Vector;
 
 use crate::{
@@ -52,15 +52,14 @@ impl Solid {
         let refusals = refusals::unsupported(settings);
         let is_supported = refusals.is_empty();
         diagnostics.extend(refusals);
-        let surface = Surface::new(mesh).map_err(|fault| diagnostics.push(refusals::faulty(mesh, fault)));
-        let surface = surface.ok().filter(|_| is_supported)?;
+        let measured = measured(mesh).map_err(|fault| diagnostics.push(refusals::faulty(mesh, fault)));
+        let (surface, means) = measured.ok().filter(|_| is_supported)?;
         if settings.units.is_none() {
             let message = "No units are stated, so the coordinates are read as metres. Set `units` to confirm or change that.";
             let fix = Fix::SetSetting { key: "units", value: Units::Metres.name().into() };
             diagnostics.push(Diagnostic::new(Code::AssumedUnits, message).with_fix(fix));
         }
         let scale = Scale::of_length(settings.units.and_then(Units::in_metres).unwrap_or(1.0));
-        let means = Means(std::array::from_fn(|axis| Profile::new(&surface.triangles, axis)));
         Some(Self { surface, means, scale })
     }
 
@@ -105,5 +104,15 @@ impl Solid {
             worst: (farthest - site).l1() * self.scale.per_coordinate,
             worst_at: (farthest + self.surface.origin).0,
         }
+    }
+}
+
+fn measured(mesh: &Mesh) -> Result<(Surface, Means), Fault> {
+    let surface = Surface::new(mesh)?;
+    let means = Means(std::array::from_fn(|axis| Profile::new(&surface.triangles, axis)));
+    let fold = |axis: usize| Some(Fault::Folded { axis, at: means.0[axis].fold()? + surface.origin.0[axis] });
+    match (0..3).find_map(fold) {
+        Some(fault) => Err(fault),
+        None => Ok((surface, means)),
     }
 }

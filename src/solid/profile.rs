@@ -8,6 +8,9 @@ use super::vector::Triangle;
 /// A quadratic on an interval, by its three Bernstein coefficients.
 type Quadratic = [f64; 3];
 
+/// A fold with less than this share of the volume is rounding, or too small to matter.
+const FOLD: f64 = 1e-6;
+
 pub(super) struct Profile {
     /// The distinct coordinates of the vertices, in order.
     knots: Vec<f64>,
@@ -72,6 +75,16 @@ impl Profile {
 
     pub fn volume(&self) -> f64 {
         self.volume
+    }
+
+    /// Where the cross-section has a negative area, as no solid's has. The mean would not be convex there.
+    pub fn fold(&self) -> Option<f64> {
+        self.slabs.iter().zip(self.knots.windows(2)).find_map(|(slab, ends)| {
+            let (width, [a, b, c]) = (ends[1] - ends[0], slab.section);
+            let vertex = ((a - b) / (a - 2.0 * b + c)).clamp(0.0, 1.0);
+            let is_negative = |&share: &f64| slab.integrals(width, share)[0] * width < -FOLD * self.volume;
+            [0.0, 1.0, vertex].into_iter().find(is_negative).map(|share| ends[0] + share * width)
+        })
     }
 
     /// `x` may lie beyond the solid only by rounding.

@@ -56,6 +56,11 @@ pub(super) fn faulty(mesh: &Mesh, fault: Fault) -> Diagnostic {
              the faces of a cavity look into it.",
             named(edge)
         ),
+        Fault::Folded { axis, at } => format!(
+            "The mesh cuts through itself: its cross-section at {} = {} is inside out. Move the faces apart there.",
+            ["x", "y", "z"][axis],
+            at as f32
+        ),
     };
     Diagnostic::new(Code::InvalidGeometry, message)
 }

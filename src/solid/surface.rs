@@ -48,6 +48,11 @@ pub(super) enum Fault {
     Overlapping {
         edge: [u32; 2],
     },
+    /// The cross-section at this coordinate is inside out.
+    Folded {
+        axis: usize,
+        at: f64,
+    },
 }
 
 impl Surface {

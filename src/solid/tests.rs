@@ -189,3 +189,14 @@ fn what_solids_lack_is_refused_by_name() {
     assert_eq!(causes, ["metric", "limit"].map(|key| Cause::Setting(key.into())));
     assert!(solid.is_none());
 }
+
+#[test]
+fn a_mesh_that_folds_through_itself_between_the_probes_is_refused() {
+    let mut vertices: Vec<[f64; 3]> =
+        (0..8).map(|corner| [1, 2, 4].map(|bit| f64::from(corner & bit != 0))).collect();
+    (vertices[0][0], vertices[7][0]) = (1.0, -0.8);
+    let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+    let triangles = quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect();
+    let (solid, diagnostics) = build(&Mesh { vertices, triangles });
+    assert!(solid.is_none() && diagnostics[0].message.contains("through itself"), "{diagnostics:?}");
+}
