@@ -101,19 +101,23 @@ impl Text {
     }
 }
 
-/// The position after `span`, which starts at `from`. A character or a line end counts at its first byte.
+/// The position after `span`, which starts at `from` and passes no milestone. A character or a line end counts at
+/// its first byte.
 fn walked(from: Position, text: &[u8], span: Range<usize>) -> Position {
-    let is_plain = text[span.clone()].iter().fold(true, |plain, byte| plain & (b' '..0x80).contains(byte));
-    if is_plain {
-        return Position::new(from.line, from.character + span.len() as u32);
-    }
-    span.fold(from, |Position { line, character }, at| match text[at] {
-        b'\n' if text[..at].ends_with(b"\r") => Position::new(line, character),
-        b'\n' | b'\r' => Position::new(line + 1, 0),
-        0x80..0xc0 => Position::new(line, character),
-        0xf0.. => Position::new(line, character + 2),
-        _ => Position::new(line, character + 1),
-    })
+    let bytes = &text[span.clone()];
+    // Sums of single bytes compile to vector instructions, and a milestone's worth cannot overflow them.
+    let count = |bytes: &[u8], wanted: fn(u8) -> bool| {
+        u32::from(bytes.iter().fold(0_u8, |sum, &byte| sum.wrapping_add(wanted(byte).into())))
+    };
+    let units = |bytes| count(bytes, |byte| byte & 0xc0 != 0x80) + count(bytes, |byte| byte >= 0xf0);
+    let is_line_end = |byte| byte == b'\n' || byte == b'\r';
+    let Some(last) = bytes.iter().rposition(|&byte| is_line_end(byte)) else {
+        return Position::new(from.line, from.character + units(bytes));
+    };
+    let with_previous = &text[span.start.saturating_sub(1)..span.end];
+    let pairs = with_previous.iter().zip(&with_previous[1..]);
+    let doubled = pairs.fold(0_u8, |sum, (&a, &b)| sum.wrapping_add(((a == b'\r') & (b == b'\n')).into()));
+    Position::new(from.line + count(bytes, is_line_end) - u32::from(doubled), units(&bytes[last + 1..]))
 }
 
 /// Where the bytes of an older text are in a newer one, taking all that differs as one replacement.
